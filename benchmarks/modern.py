@@ -45,9 +45,9 @@ class ExactCancellation:
         self.tree = code.offers(PolarTree)
 
     def decode(self, bits, reliability):
-        llr = np.zeros((len(bits), self.tree.sending.size))
-        llr[:, self.tree.sending.source] = reliability * (1.0 - 2 * bits)
-        return self.descend(llr, self.tree.is_data)[:, self.tree.sending.source]
+        llr = np.zeros((len(bits), self.tree.matching.size))
+        llr[:, self.tree.matching.source] = reliability * (1.0 - 2 * bits)
+        return self.descend(llr, self.tree.is_data)[:, self.tree.matching.source]
 
     def descend(self, llr, is_data):
         if len(is_data) == 1:

@@ -5,7 +5,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from fadecode.codes import convolutional, families, ldpc, polar, standards
-from fadecode.codes.linear import Code
+from fadecode.codes.linear import Code, as_mother_code
 from fadecode.codes.supplied import from_array, from_file
 from fadecode.errors import InputError, whole_number
 from fadecode.specs import Entry, parsed
@@ -28,7 +28,7 @@ FAMILIES: list[Entry[Code]] = [
         "cyclic:31,0x769",
     ),
     Entry(
-        "crc:POLY,k=K",
+        "crc:POLY,k=K[,width=W]",
         "K bits and their CRC, such as crc:0x11021,k=64",
         families.crc,
         "crc:0x19b,k=10",
@@ -52,7 +52,7 @@ FAMILIES: list[Entry[Code]] = [
         "polar:32,11,crc=0x13",
     ),
     Entry("pac:N,K", "Arikan's PAC; K a Reed-Muller dimension", polar.pac, "pac:32,16"),
-    Entry("nr-ldpc:N,K", "5G NR's LDPC code", ldpc.nr_ldpc, "nr-ldpc:60,30"),
+    Entry("nr-ldpc:N,K[,bg=1|2]", "5G NR's LDPC code", ldpc.nr_ldpc, "nr-ldpc:60,30"),
     Entry(
         "ccsds:N,K", "CCSDS telecommand LDPC; N = 2K is 128, 256 or 512", ldpc.ccsds, "ccsds:128,64"
     ),
@@ -117,7 +117,7 @@ def code(
 def _from_spec(text: str, frozen: ArrayLike | None) -> Code:
     with parsed("code", text, CODES) as spec:
         made = CODES[spec.name].make(spec, (*_CHANGES, "d"), *([] if frozen is None else [frozen]))
-        source = made.source
+        source = as_mother_code(made).source
         for key, value in spec.keys.items():
             if key == "extend":
                 made = made.extend() if whole_number("extend", value, 0, 1) else made

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from fadecode.codes.equations import MAX_SPARSE_LENGTH, from_circuit
-from fadecode.codes.forms import Sending, Trellis
+from fadecode.codes.forms import Trellis
 from fadecode.codes.linear import Code
+from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.structure import Structure
 from fadecode.errors import InputError, one_of, whole_number
 from fadecode.numerics.peeling import Circuit
@@ -41,7 +42,7 @@ def convolutional(*octal: str, k: str, end: str = "zeros", pattern: str = "1") -
     code = from_circuit(
         circuit, [output(i // len(octal), generators[i % len(octal)]) for i in source.tolist()]
     )
-    trellis = Trellis(generators, memory, count, bites, Sending(source, size))
+    trellis = Trellis(generators, memory, count, bites, RateMatching(source, size))
     code.forms, code.built = [trellis], _distance(trellis)
     return code
 

@@ -1,26 +1,42 @@
 """The structures that a code may offer to a decoder, through `Code.offers`."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fadecode.arrays import Array
+from fadecode.codes.rate_matching import RateMatching
 from fadecode.numerics.sparse import SparseRows
 
+if TYPE_CHECKING:
+    from fadecode.codes.linear import Code
 
-class Sending(NamedTuple):
-    """How a word comes from a longer or shorter mother word: bits may be repeated or unsent."""
 
-    source: Array  # for each bit sent, its place in the mother word
-    size: int
-    zeros: Array = np.arange(0)  # unsent places that are known to hold 0
+class MotherCode(NamedTuple):
+    """The code that this one was shortened, punctured or extended from."""
+
+    code: "Code"
+    matching: RateMatching
 
 
 class TannerGraph(NamedTuple):
     checks: SparseRows  # on the mother word
-    sending: Sending
+    matching: RateMatching
     is_whole: bool = True  # or else the code has more checks, such as a CRC's
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.checks, self.matching[:3], self.is_whole
+
+    def with_parity_checks(self) -> "TannerGraph":
+        """The same code, with a check for each parity bit that extends the mother word."""
+        source, size, zeros, parities = self.matching
+        if not parities:
+            return self
+        added = [[*summed.tolist(), bit] for bit, summed in enumerate(parities, size)]
+        checks = SparseRows.from_lists(self.checks.lists() + added, size + len(added))
+        return self._replace(checks=checks, matching=RateMatching(source, checks.width, zeros))
 
 
 class PolarTree(NamedTuple):
@@ -29,7 +45,7 @@ class PolarTree(NamedTuple):
     is_data: Array  # for each leaf
     feedback: Array  # int32: what a 1 at each leaf adds to the register
     is_convolved: bool  # then the register shifts, and its low bit is added to each leaf
-    sending: Sending
+    matching: RateMatching
 
 
 class Trellis(NamedTuple):
@@ -39,11 +55,11 @@ class Trellis(NamedTuple):
     memory: int
     k: int
     is_tail_biting: bool
-    sending: Sending
+    matching: RateMatching
 
     @property
     def steps(self) -> int:
-        return self.sending.size // len(self.generators)
+        return self.matching.size // len(self.generators)
 
     @property
     def outputs(self) -> Array:
@@ -54,6 +70,9 @@ class Trellis(NamedTuple):
 
     def branch_weights(self) -> Iterator[Array]:
         """For each step, the ones that each content of the register sends."""
-        sent = np.isin(np.arange(self.sending.size), self.sending.source).reshape(self.steps, -1)
+        sent = np.isin(np.arange(self.matching.size), self.matching.source).reshape(self.steps, -1)
         outputs = self.outputs
         return (np.bitwise_count(outputs & kept) for kept in sent @ 2 ** np.arange(sent.shape[1]))
+
+
+Form = MotherCode | TannerGraph | PolarTree | Trellis

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fadecode.codes.equations import MAX_SPARSE_LENGTH, from_equations
-from fadecode.codes.forms import Sending, TannerGraph
+from fadecode.codes.forms import TannerGraph
 from fadecode.codes.linear import Code
 from fadecode.codes.polynomial import powers_of_x
+from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.tables import table
 from fadecode.errors import InputError, whole_number
 from fadecode.numerics.sparse import SparseRows
@@ -23,7 +24,7 @@ _FT8_CRC, _FT8_BITS, _FT8_PADDING = 0x6757, 77, 5
 
 def from_graph(checks: SparseRows, sent: Sequence[int], message: Sequence[int] = ()) -> Code:
     code = from_equations(checks.lists(), checks.width, sent, message)
-    code.forms = [TannerGraph(checks, Sending(np.array(sent), checks.width))]
+    code.forms = [TannerGraph(checks, RateMatching(np.array(sent), checks.width))]
     return code
 
 
@@ -68,7 +69,7 @@ def ft8() -> Code:
         for place, bit in enumerate(reversed(range(degree)))
     ]
     code = from_equations(rows + crc, n, range(n), range(_FT8_BITS))
-    code.forms = [TannerGraph(SparseRows.from_lists(rows, n), Sending(np.arange(n), n), False)]
+    code.forms = [TannerGraph(SparseRows.from_lists(rows, n), RateMatching(np.arange(n), n), False)]
     return code
 
 

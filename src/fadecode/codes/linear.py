@@ -1,6 +1,6 @@
 """The one class for every code."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import TypeVar
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes import light_words, weights
-from fadecode.codes.forms import PolarTree, Sending, TannerGraph, Trellis
+from fadecode.codes.forms import Form, MotherCode, TannerGraph, Trellis
+from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.recognition import bch_structure
 from fadecode.codes.structure import Structure
 from fadecode.errors import InputError, whole_number
@@ -49,7 +50,7 @@ class Code:
         self.k = encoder.width
         self.encoder, self.checker, self.reader = encoder, checker, reader
         self.built = structure  # what its construction proves
-        self.forms: list[PolarTree | TannerGraph | Trellis] = []  # see `offers`
+        self.forms: list[Form] = []  # see `offers`
         self._given_distance: int | None = None
         self.source: str | None = None  # how its file was read
 
@@ -90,7 +91,8 @@ class Code:
         """The number of codewords of each weight 0..n, or None if there are too many to list."""
         if self.n > MAX_LENGTH or not weights.can_list(self.n, self.k):
             trellis = self.offers(Trellis)
-            return weights.trellis_weights(trellis) if trellis else None
+            is_countable = trellis and trellis.matching.only_punctures
+            return weights.trellis_weights(trellis) if trellis and is_countable else None
         return weights.weight_distribution(self.G, self.H)
 
     def encode(self, messages: ArrayLike) -> Array:
@@ -131,7 +133,8 @@ class Code:
         """
         generator = self._changeable(self.n + 1)
         generator = np.column_stack([generator, generator.sum(axis=1) % 2])
-        return from_generator(f"{self.name},extend=1", generator, self.structure.extended(self.n))
+        code = from_generator(f"{self.name},extend=1", generator, self.structure.extended(self.n))
+        return self._with_forms(code, RateMatching.extended)
 
     def shorten(self, positions: int | Sequence[int]) -> "Code":
         """The words that are 0 at `positions`, less those bits. A count takes leading message bits.
@@ -143,7 +146,8 @@ class Code:
         generator = self._changeable(self.n)
         name, cut = self._cut("shorten", positions, gf2.row_reduce(generator)[1])
         kept = gf2.multiply(gf2.null_space(generator[:, cut].T), generator)
-        return from_generator(name, np.delete(kept, cut, 1), self.structure.shortened(set(cut)))
+        code = from_generator(name, np.delete(kept, cut, 1), self.structure.shortened(set(cut)))
+        return self._with_forms(code, lambda matching: matching.shortened(cut))
 
     def puncture(self, positions: int | Sequence[int]) -> "Code":
         """This code without the bits at `positions`. A count takes the last bits.
@@ -158,10 +162,7 @@ class Code:
         if len(gf2.row_reduce(generator)[1]) < self.k:
             raise InputError("without those bits, two messages would share a word; puncture fewer")
         code = from_generator(name, generator, self.structure.punctured(len(cut)))
-        for form in self.forms:  # its decoders take a punctured bit as one of no reliability
-            sending = form.sending._replace(source=np.delete(form.sending.source, cut))
-            code.forms.append(form._replace(sending=sending))
-        return code
+        return self._with_forms(code, lambda matching: matching.punctured(cut))
 
     def save(self, path: PathLike, *, generator: bool = False) -> None:
         """Write H, or G, as .alist, .txt, .csv or .npy; a .mat file gets both.
@@ -181,6 +182,12 @@ class Code:
     def offers(self, form: type[_Form]) -> _Form | None:
         """Its structure of that kind, from `codes.forms`, if it has one."""
         return next((one for one in self.forms if isinstance(one, form)), None)
+
+    def form(self, form: type[_Form]) -> _Form:
+        """The same, for a structure that it is known to have."""
+        found = self.offers(form)
+        assert found is not None
+        return found
 
     @cached_property
     def identity(self) -> str:
@@ -226,6 +233,16 @@ class Code:
             raise InputError(f"d cannot be {given}: this code's minimum distance {known}")
         self._given_distance = given
 
+    def _with_forms(
+        self, changed: "Code", change: Callable[[RateMatching], RateMatching]
+    ) -> "Code":
+        """Carry every structure of this code over to a changed one."""
+        forms = list(self.forms)
+        if not self.offers(MotherCode):
+            forms.append(MotherCode(self, RateMatching.whole(self.n)))
+        changed.forms = [form._replace(matching=change(form.matching)) for form in forms]
+        return changed
+
     def _changeable(self, length: int) -> Array:
         if length > MAX_LENGTH:
             raise InputError(f"this works for n up to {MAX_LENGTH}, not {length}")
@@ -264,7 +281,7 @@ def from_generator(
     matrices = (SparseRows.from_dense(matrix) for matrix in (generator.T, fewest, reader))
     code = Code(name, next(matrices), next(matrices), next(matrices), structure)
     if checks is not None:  # message passing keeps the redundant rows
-        code.forms = [TannerGraph(SparseRows.from_dense(checks), Sending(np.arange(n), n))]
+        code.forms = [TannerGraph(SparseRows.from_dense(checks), RateMatching.whole(n))]
     return code
 
 
@@ -279,6 +296,12 @@ def from_checks(name: str, checks: Array, message_at: Sequence[int] = ()) -> Cod
                 f"its information positions cannot hold the {len(pivots)} message bits"
             )
     return from_generator(name, generator, Structure(), checks)
+
+
+def as_mother_code(code: Code) -> Code:
+    """A family's code stands for itself, whatever it was built from."""
+    code.forms = [form for form in code.forms if not isinstance(form, MotherCode)]
+    return code
 
 
 def _systematic_columns(generator: Array) -> Array:

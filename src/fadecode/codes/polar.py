@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.codes.equations import from_circuit
-from fadecode.codes.forms import PolarTree, Sending
+from fadecode.codes.forms import PolarTree
 from fadecode.codes.linear import Code
 from fadecode.codes.polynomial import parse_polynomial, powers_of_x
+from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.structure import Structure
 from fadecode.codes.tables import table
 from fadecode.errors import InputError, one_of, whole_number
@@ -29,7 +30,7 @@ class _Plan:
     crc: int = 1
     delays: Sequence[int] = ()
     order: Sequence[int] = ()  # which of those bits each such leaf gets, if not the next
-    sending: Sending | None = None
+    matching: RateMatching | None = None
 
 
 def polar(length: str, dimension: str, frozen: ArrayLike | None = None, *, crc: str = "") -> Code:
@@ -66,13 +67,13 @@ def nr_polar(length: str, dimension: str, *, link: str = "up") -> Code:
     width, facts = size // 32, table("nr_polar")
     shuffled = [block * width + i for block in facts["sub_blocks"] for i in range(width)]
     source, frozen, zeros = _rate_matched(shuffled, n, count)
-    sending = Sending(
+    matching = RateMatching(
         np.array(source)[_triangle(n) if is_up else slice(None)], size, np.array(zeros, int)
     )
     order = (
         [] if is_up else [p - 164 + count for p in facts["input_interleaver"] if p >= 164 - count]
     )
-    return _build(_Plan(size, _most_reliable(size, count, frozen), crc, (), order, sending))
+    return _build(_Plan(size, _most_reliable(size, count, frozen), crc, (), order, matching))
 
 
 def _rate_matched(shuffled: list[int], n: int, count: int) -> tuple[list[int], set[int], list[int]]:
@@ -136,11 +137,11 @@ def _build(plan: _Plan) -> Code:
     ]
     for half in (1 << level for level in range(plan.size.bit_length() - 1)):
         word = [x if i & half else circuit.xor([x, word[i + half]]) for i, x in enumerate(word)]
-    sending = plan.sending or Sending(np.arange(plan.size), plan.size)
-    code = from_circuit(circuit, [word[i] for i in sending.source])
-    unsent = max(plan.size - code.n - sending.zeros.size, 0)
+    matching = plan.matching or RateMatching(np.arange(plan.size), plan.size)
+    code = from_circuit(circuit, [word[i] for i in matching.source])
+    unsent = max(plan.size - code.n - matching.zeros.size, 0)
     code.built = Structure(max(1, min(2 ** leaf.bit_count() for leaf in plan.data) - unsent))
     code.forms = [
-        PolarTree(np.isin(np.arange(plan.size), plan.data), feedback, bool(plan.delays), sending)
+        PolarTree(np.isin(np.arange(plan.size), plan.data), feedback, bool(plan.delays), matching)
     ]
     return code

@@ -23,7 +23,7 @@ def weight_distribution(generator: Array, checks: Array) -> tuple[int, ...]:
 
 def trellis_weights(trellis: Trellis) -> tuple[int, ...] | None:
     """The same by a pass over a trellis, if that is quick. A polynomial is one long integer."""
-    states, n, digit = 2**trellis.memory, trellis.sending.source.size, trellis.k + 1
+    states, n, digit = 2**trellis.memory, trellis.matching.source.size, trellis.k + 1
     starts = range(states if trellis.is_tail_biting else 1)
     if len(starts) * states * trellis.steps * (n * digit // 64 + 50) > _MAX_WORK // 2:
         return None

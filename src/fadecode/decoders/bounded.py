@@ -6,9 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from fadecode.codes.forms import MotherCode
 from fadecode.codes.linear import Code
 from fadecode.decoders.berlekamp import Berlekamp
 from fadecode.decoders.kind import Kind, Promise, Search, keep_bits, too_long
+from fadecode.decoders.mother_decoder import ThroughMother
 from fadecode.decoders.ordered import OrderedSearch
 from fadecode.decoders.reed_muller import ReedMuller
 from fadecode.decoders.syndrome_table import SyndromeTable
@@ -45,6 +47,10 @@ def _method(code: Code) -> Callable[[], Search] | None:
         return partial(ReedMuller, structure.reed_muller_order, t)
     if table_size <= max(_QUICK_TABLE, _LARGEST_TABLE):
         return partial(SyndromeTable, code, t)
+    mother = code.offers(MotherCode)
+    is_in_reach = mother and 2 * t + mother.matching.erased.size < mother.code.d_min
+    if mother and is_in_reach and (build := _method(mother.code)):
+        return lambda: ThroughMother(code, build())
     return partial(_InformationSet, code, t) if _patterns(code.k, t) <= _MOST_CANDIDATES else None
 
 

@@ -1,5 +1,7 @@
 """Choosing the fastest exact method of maximum likelihood for a code."""
 
+from enum import Enum, auto
+
 from fadecode.codes.forms import Trellis
 from fadecode.codes.linear import Code
 from fadecode.decoders.codebook import Codebook
@@ -23,14 +25,36 @@ def _refusal(code: Code) -> str | None:
     )
 
 
-def maximum_likelihood(code: Code) -> Search:
-    n, k, checks = code.n, code.k, code.n - code.k
-    if trellis := code.offers(Trellis):
-        return Viterbi(trellis)
+class Method(Enum):
+    """Equally likely words fall as the method has it, so exported C makes the same choice."""
+
+    VITERBI = auto()
+    CODEBOOK = auto()
+    SYNDROME_TRELLIS = auto()
+    ORDERED = auto()
+
+
+def method_for(code: Code) -> Method:
+    checks = code.n - code.k
+    trellis = code.offers(Trellis)
+    if trellis and (trellis.matching.only_punctures or min(code.k, checks) > REACH):
+        return Method.VITERBI
     # Both sides count vector operations a bit: a pass a codeword, or sorting and elimination.
-    if k <= REACH and 2**k < n + 2 * checks * (1 + checks // 64) + 400 / n:
-        return Codebook(code)
-    return OrderedThenTrellis(code) if checks < k else OrderedSearch(code, k).__call__
+    if code.k <= REACH and 2**code.k < code.n + 2 * checks * (1 + checks // 64) + 400 / code.n:
+        return Method.CODEBOOK
+    return Method.SYNDROME_TRELLIS if checks < code.k else Method.ORDERED
+
+
+def maximum_likelihood(code: Code) -> Search:
+    match method_for(code):
+        case Method.VITERBI:
+            return Viterbi(code.form(Trellis))
+        case Method.CODEBOOK:
+            return Codebook(code)
+        case Method.SYNDROME_TRELLIS:
+            return OrderedThenTrellis(code)
+        case Method.ORDERED:
+            return OrderedSearch(code, code.k).__call__  # without its estimate of the confidence
 
 
 ML = Kind(

@@ -13,7 +13,7 @@ import numpy as np
 from fadecode.codes.forms import PolarTree
 from fadecode.codes.linear import Code
 from fadecode.decoders.kind import Argument, Kind
-from fadecode.decoders.mother import MotherLlrs, take_found
+from fadecode.decoders.rate_recovery import RateRecovery
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel, lowest_one
@@ -103,11 +103,9 @@ class PolarList:
         assert tree is not None
         if adaptive and (tree.is_convolved or not tree.feedback.any()):
             raise InputError(f"adaptive=1 needs a CRC, which {code.name} lacks")
-        size, self._source, self._llrs = (
-            tree.sending.size,
-            tree.sending.source,
-            MotherLlrs(tree.sending, False),
-        )
+        size = tree.matching.size
+        # Path metrics grow by log 2 at each unsure leaf, and would swallow fainter LLRs.
+        self._recovery = RateRecovery(tree.matching, faintest=-6)
         frozen_after = np.cumsum(~tree.is_data[::-1])[::-1]
         after = np.log(2) * (frozen_after + tree.is_data.sum() - code.k)
         self._tree = _Tree(
@@ -127,14 +125,16 @@ class PolarList:
         return self._run(bits, log_odds, out, True)
 
     def _run(self, bits: Array, reliability: Array, out: Array, weighs: bool) -> Array:
-        llr, rivals = self._llrs(bits, reliability), np.empty(bits.shape[1])
+        extended = self._recovery.llrs(bits, reliability)
+        llr = extended[: self._tree.feedback.size]  # the tree has no leaf for an added parity bit
+        rivals = np.empty(bits.shape[1])
         _search(llr, self._tree, self._work.space[0], weighs, rivals)
         for paths in self._work.space[1:]:
             failed = np.flatnonzero(rivals == np.inf)
             again, theirs = aligned((len(llr), failed.size), np.float32), rivals[failed]
             _search(np.take(llr, failed, 1, again, "clip"), self._tree, paths, weighs, theirs)
             llr[:, failed], rivals[failed] = again, theirs
-        take_found(llr, self._source, (rivals < np.inf).view(np.uint8), bits, out)
+        self._recovery.words(extended, (rivals < np.inf).view(np.uint8), bits, out)
         return rivals
 
 

@@ -1,66 +1,90 @@
-"""Between a word's bits and the float32 LLRs of its mother word, for the vector searches."""
+"""Rate recovery: from the bits received to float32 LLRs of the mother word, and back.
+
+Repeated bits add up, a punctured bit is an erasure, and a shortened bit is a certain zero.
+"""
 
 import numpy as np
 
-from fadecode.codes.forms import Sending
+from fadecode.codes.rate_matching import RateMatching
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 
-CERTAIN = np.float32(1e30)  # sums of thousands of these stay finite
+CERTAIN = np.float32(2.0**112)  # sums of thousands of these stay finite
+_LARGEST = np.float32(2.0**106)
 # No change is free, so a clean word always wins. Multiples of a power of two tie exactly.
-_FAINT = np.float32(2.0**-100)
+_SMALLEST = np.float32(2.0**-110)
+_USUAL_EXPONENT = 60
 
 
-class MotherLlrs:
-    """Repeated bits add up, and unsent ones get 0, or certainty if they are known."""
+class RateRecovery:
+    """A word whose LLRs all lie below 2^`faintest` is scaled up, so that the search resolves it."""
 
-    def __init__(self, sending: Sending, is_scale_free: bool = True) -> None:
-        self._source, self._is_scale_free, self._llr = sending.source, is_scale_free, Buffer()
-        self._is_first = np.zeros(sending.source.size, bool)
-        self._is_first[np.unique(sending.source, return_index=True)[1]] = True
-        self._size, self._unsent = (
-            sending.size,
-            np.setdiff1d(np.arange(sending.size), sending.source),
-        )
-        self._unsent_llrs = np.isin(self._unsent, sending.zeros)[:, None] * CERTAIN
+    def __init__(self, matching: RateMatching, faintest: int = -40) -> None:
+        self._matching = matching
+        self._faintest = faintest
+        self._size = matching.size + len(matching.parities)
+        self._is_first = np.zeros(matching.source.size, bool)
+        self._is_first[np.unique(matching.source, return_index=True)[1]] = True
+        self._unsent = np.setdiff1d(np.arange(self._size), matching.source)
+        self._llr = Buffer()
+        self._largest = Buffer()
 
-    def __call__(self, bits: Array, reliability: Array) -> Array:
+    def llrs(self, bits: Array, reliability: Array) -> Array:
+        """(mother bits, lanes), valid until the next call."""
+        source = self._matching.source
         llr = self._llr(self._size, bits.shape[1])
-        largest = _add_up(bits, reliability, self._source, self._is_first, llr)
-        if self._is_scale_free and not 1e-15 < np.int32(largest).view(np.float32) < 1e25:
-            _add_up(bits, _near_one(reliability), self._source, self._is_first, llr)
-        llr[self._unsent] = self._unsent_llrs
+        largest = self._largest(bits.shape[1])
+        _combine(bits, reliability, source, self._is_first, largest, llr)
+        if largest.min(initial=1) < 2.0**self._faintest or largest.max(initial=1) >= _LARGEST:
+            _combine(bits, self._in_range(reliability), source, self._is_first, largest, llr)
+        llr[self._unsent] = 0
+        llr[self._matching.zeros] = CERTAIN
         return llr
 
+    def words(self, signs: Array, found: Array, bits: Array, out: Array) -> None:
+        """Send the mother words that were `found`; elsewhere, keep the hard decisions.
 
-def _near_one(reliability: Array) -> Array:
-    """A word that float32 cannot hold is scaled by a power of two, which changes no decision."""
-    largest = reliability.max(axis=0)
-    extreme = (largest > 1e25) | ((largest < 1e-15) & (largest > 0))
-    shift = np.frexp(np.quantile(reliability, 0.5, axis=0, method="lower"))[1] * extreme
-    with np.errstate(over="ignore"):
-        return np.asarray(np.ldexp(reliability, -shift))
+        A word with a 1 in a shortened position is no codeword, so `found` is cleared for it.
+        """
+        source, size, zeros, parities = self._matching
+        for position, summed in enumerate(parities, size):
+            signs[position] = -1.0 * np.bitwise_xor.reduce(signs[summed] < 0, axis=0)
+        if zeros.size:
+            found &= (signs[zeros] >= 0).all(axis=0)
+        _take_found(signs, source, found, bits, out)
+
+    def _in_range(self, reliability: Array) -> Array:
+        """Scale each word that float32 cannot hold by a power of two, which keeps its order."""
+        largest = reliability.max(axis=0)
+        median = np.frexp(np.quantile(reliability, 0.5, axis=0, method="lower"))[1]
+        down = np.minimum(_USUAL_EXPONENT - median, 0) * (largest >= _LARGEST)
+        up = np.maximum(self._faintest - np.frexp(largest)[1], 0)
+        return np.asarray(np.ldexp(reliability, up + down))
 
 
 @kernel
-def _add_up(bits: Array, reliability: Array, source: Array, is_first: Array, llr: Array) -> int:
-    """Gives the bit pattern of the largest size, whose maximum vectorises as an integer."""
-    largest = np.int32(0)
+def _combine(
+    bits: Array, reliability: Array, source: Array, is_first: Array, largest: Array, llr: Array
+) -> None:
+    for lane in range(largest.size):
+        largest[lane] = 0
     for i in range(source.size):
-        total, signs, sizes, is_new = llr[source[i]], bits[i], reliability[i], is_first[i]
+        total = llr[source[i]]
+        signs = bits[i]
+        sizes = reliability[i]
+        is_new = is_first[i]
         for lane in range(total.size):
-            size = np.float32(max(np.float32(min(sizes[lane], CERTAIN)), _FAINT))
-            largest = max(largest, size.view(np.int32))
-            total[lane] = (np.float32(0) if is_new else total[lane]) + (
-                -size if signs[lane] else size
-            )
-    return int(largest)
+            size = np.float32(max(np.float32(min(sizes[lane], _LARGEST)), _SMALLEST))
+            largest[lane] = max(largest[lane], size)
+            earlier = np.float32(0) if is_new else total[lane]
+            total[lane] = earlier + (-size if signs[lane] else size)
 
 
 @kernel
-def take_found(signed: Array, source: Array, found: Array, bits: Array, out: Array) -> None:
-    """The signs of mother words where one was `found`, and the hard decisions elsewhere."""
+def _take_found(signs: Array, source: Array, found: Array, bits: Array, out: Array) -> None:
     for i in range(source.size):
-        values, given, decided = signed[source[i]], bits[i], out[i]
+        values = signs[source[i]]
+        given = bits[i]
+        decided = out[i]
         for lane in range(decided.size):
             decided[lane] = np.uint8(values[lane] < 0) if found[lane] else given[lane]

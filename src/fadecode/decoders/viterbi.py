@@ -1,7 +1,8 @@
-"""Viterbi's algorithm on a convolutional code, a word a lane.
+"""Maximum likelihood on a convolutional code, a word a lane (Viterbi, 1967; Forney, 1973).
 
-For a tail-biting code, a pass that may start anywhere bounds the cost of ending in each state. The
-states are then tried in that order until none can win, which is exact.
+For a tail-biting code, a pass that may start anywhere bounds the path metric of each state. The
+states are then tried in that order until none can win, which is exact. If the code is extended,
+the running sum of each parity bit is a part of the state.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.codes.forms import Trellis
-from fadecode.decoders.mother import MotherLlrs, take_found
+from fadecode.decoders.rate_recovery import RateRecovery
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
 from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store
@@ -17,19 +18,46 @@ from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store
 _ANYWHERE = -1
 
 
+class _Sections(NamedTuple):
+    """Branches 2 s and 2 s + 1 enter state s. A state is its parities, above the register."""
+
+    kind: Array  # of each step
+    before: Array  # (kinds, branches): the state that each branch leaves
+    outputs: Array  # (branches,): output j as bit j
+    register_states: int
+    output_count: int
+
+
 class _Space(NamedTuple):
-    outputs: Array  # for each content of the register
-    cost: Array  # (2, states, lanes): before and after a step
-    branch: Array  # (2^outputs, lanes): the cost of each output at this step
-    choices: Array  # (steps, states): a bit a lane, for the oldest bit of the better way in
+    path_metrics: Array  # (2, states, lanes): before and after a step
+    branch_metrics: Array  # (2^outputs, lanes)
+    survivors: Array  # (steps, states): a bit a lane, for the better branch into each state
+
+
+def _sections(trellis: Trellis) -> _Sections:
+    states = 2**trellis.memory
+    count = len(trellis.generators)
+    parities = trellis.matching.parities
+    summed_by = np.zeros(trellis.matching.size, int)
+    for number, summed in enumerate(parities):
+        summed_by[summed] |= 1 << number
+    kinds, kind = np.unique(summed_by.reshape(-1, count), axis=0, return_inverse=True)
+    sums, register = np.divmod(np.arange(2 * states << len(parities)), 2 * states)
+    outputs = trellis.outputs[register]
+    output_bits = outputs[:, None] >> np.arange(count) & 1
+    changes = np.bitwise_xor.reduce(kinds[:, None] * output_bits, axis=2)
+    before = (sums ^ changes) * states + register % states
+    return _Sections(kind.ravel(), before, outputs, states, count)
 
 
 class Viterbi:
     def __init__(self, trellis: Trellis) -> None:
-        self._trellis, self._llrs, states = trellis, MotherLlrs(trellis.sending), 2**trellis.memory
+        self._trellis = trellis
+        self._recovery = RateRecovery(trellis.matching)
+        self._sections = _sections(trellis)
+        states = self._sections.outputs.size // 2
         self._work = PerThread(
             lambda: _Space(
-                trellis.outputs,
                 aligned((2, states, WIDTH), np.float32),
                 aligned((2 ** len(trellis.generators), WIDTH), np.float32),
                 np.empty((trellis.steps, states), np.uint16),
@@ -37,69 +65,114 @@ class Viterbi:
         )
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        llr, lanes = self._llrs(bits, reliability), bits.shape[1]
+        lanes = bits.shape[1]
+        signs = self._recovery.llrs(bits, reliability)
         if self._trellis.is_tail_biting:
-            llr = self._best_circle(llr)
+            signs = self._best_circle(signs)
         else:
-            _paths(llr, np.zeros(lanes, int), self._work.space, np.empty((lanes, 1), np.float32))
-        take_found(llr, self._trellis.sending.source, np.ones(lanes, np.uint8), bits, out)
+            self._run(signs, np.zeros(lanes, int), 1)
+        self._recovery.words(signs, np.ones(lanes, np.uint8), bits, out)
+
+    def _run(self, llr: Array, starts: Array, ends: int) -> Array:
+        metrics = np.empty((starts.size, ends), np.float32)
+        _best_paths(llr, starts, self._sections, self._work.space, metrics)
+        return metrics
 
     def _best_circle(self, llr: Array) -> Array:
-        lanes, space = np.arange(llr.shape[1]), self._work.space
-        bounds = np.empty((lanes.size, 2**self._trellis.memory), np.float32)
-        _paths(llr, np.full(lanes.size, _ANYWHERE), space, bounds)
-        words, least = np.empty_like(llr), np.full(lanes.size, np.inf, np.float32)
+        lanes = np.arange(llr.shape[1])
+        bounds = self._run(llr, np.full(lanes.size, _ANYWHERE), 2**self._trellis.memory)
+        words = np.empty_like(llr)
+        least = np.full(lanes.size, np.inf, np.float32)
         while lanes.size:
-            starts, cost = bounds[lanes].argmin(axis=1), np.empty((lanes.size, 1), np.float32)
+            starts = bounds[lanes].argmin(axis=1)
             tried = np.take(llr, lanes, 1, aligned((len(llr), lanes.size), np.float32), "clip")
-            _paths(tried, starts, space, cost)
-            better = cost[:, 0] < least[lanes]
-            words[:, lanes[better]], least[lanes[better]] = tried[:, better], cost[better, 0]
+            metrics = self._run(tried, starts, 1)[:, 0]
+            better = metrics < least[lanes]
+            words[:, lanes[better]] = tried[:, better]
+            least[lanes[better]] = metrics[better]
             bounds[lanes, starts] = np.inf
             lanes = lanes[bounds[lanes].min(axis=1) < least[lanes]]
         return words
 
 
 @kernel
-def _paths(llr: Array, starts: Array, space: _Space, costs: Array) -> None:
-    """The cheapest path from each start back to it, as signs in place of the LLRs, and its cost.
+def _best_paths(
+    llr: Array, starts: Array, sections: _Sections, space: _Space, metrics: Array
+) -> None:
+    """The best path from each start back to it, as signs in place of the LLRs, and its metric.
 
-    From anywhere, it gives only the cost of each last state.
+    From anywhere, it gives only the metric of each last state.
     """
-    (steps, states), lanes = space.choices.shape, llr.shape[1]
-    count = len(llr) // steps
-    for first in range(0, lanes, WIDTH):
-        words = min(WIDTH, lanes - first)
+    steps, states = space.survivors.shape
+    for first in range(0, llr.shape[1], WIDTH):
+        words = min(WIDTH, llr.shape[1] - first)
+        is_free = starts[first] == _ANYWHERE
         for state in range(states):
-            store(space.cost, state * WIDTH, 0 if starts[first] == _ANYWHERE else np.inf)
+            is_open = is_free and state < sections.register_states
+            store(space.path_metrics, state * WIDTH, 0 if is_open else np.inf)
         for lane in range(words):
-            space.cost[0, starts[first + lane], lane] = 0
+            space.path_metrics[0, max(starts[first + lane], 0), lane] = 0
         for step in range(steps):
-            _advance(llr, step, first, count, space)
-        for lane in range(words):
-            state, last = starts[first + lane], space.cost[steps & 1]
-            for end in range(costs.shape[1]):
-                costs[first + lane, end] = last[end if state == _ANYWHERE else state, lane]
-            for step in range(-1 if state == _ANYWHERE else steps - 1, -1, -1):
-                register = np.uint64(2 * state + (space.choices[step, state] >> lane & 1))
-                for j in range(count):
-                    llr[step * count + j, first + lane] = -(space.outputs[register] >> j & 1)
-                state = np.int64(register) & (states - 1)
+            _add_compare_select(llr, step, first, sections, space)
+        for word in range(first, first + words):
+            if is_free:
+                for end in range(sections.register_states):
+                    metrics[word, end] = _best_end(llr, word, end, sections, space)[1]
+            else:
+                state, metrics[word, 0] = _best_end(llr, word, starts[word], sections, space)
+                _trace_back(llr, word, state, sections, space)
 
 
 @inline
-def _advance(llr: Array, step: int, first: int, count: int, space: _Space) -> None:
-    states, branch = space.choices.shape[1], space.branch
+def _add_compare_select(
+    llr: Array, step: int, first: int, sections: _Sections, space: _Space
+) -> None:
+    branch = space.branch_metrics
     for output in range(len(branch)):
-        cost = full_like(branch, 0)
-        for j in range(count):
-            value = load(llr, (step * count + j) * llr.shape[1] + first)
-            cost = cost + max(value if output >> j & 1 else -value, 0)
-        store(branch, output * WIDTH, cost)
-    old, new, choices = space.cost[step & 1], space.cost[~step & 1], space.choices[step]
-    for state in range(states):
-        before = (2 * state & states - 1) * WIDTH
-        even = load(old, before) + load(branch, space.outputs[2 * state] * WIDTH)
-        odd = load(old, before + WIDTH) + load(branch, space.outputs[2 * state + 1] * WIDTH)
-        choices[state] = mask_bits(odd < even)
+        metric = full_like(branch, 0)
+        for j in range(sections.output_count):
+            value = load(llr, (step * sections.output_count + j) * llr.shape[1] + first)
+            metric = metric + max(value if output >> j & 1 else -value, 0)
+        store(branch, output * WIDTH, metric)
+    old = space.path_metrics[step & 1]
+    new = space.path_metrics[~step & 1]
+    survivors = space.survivors[step]
+    before = sections.before[sections.kind[step]]
+    outputs = sections.outputs
+    for state in range(survivors.size):
+        even = load(old, before[2 * state] * WIDTH) + load(branch, outputs[2 * state] * WIDTH)
+        odd = load(old, before[2 * state + 1] * WIDTH) + load(
+            branch, outputs[2 * state + 1] * WIDTH
+        )
+        survivors[state] = mask_bits(odd < even)
         store(new, state * WIDTH, min(odd, even))
+
+
+@inline
+def _best_end(
+    llr: Array, word: int, register: int, sections: _Sections, space: _Space
+) -> tuple[int, np.float32]:
+    """Of the last states with that register, the best once the parity bits are counted."""
+    steps, states = space.survivors.shape
+    first_parity = steps * sections.output_count
+    best = register
+    least = np.float32(np.inf)
+    for sums in range(states // sections.register_states):
+        state = sums * sections.register_states + register
+        metric = space.path_metrics[steps & 1, state, word % WIDTH]
+        for j in range(len(llr) - first_parity):
+            value = llr[first_parity + j, word]
+            metric += max(value if sums >> j & 1 else -value, np.float32(0))
+        if metric < least:
+            best = state
+            least = metric
+    return best, least
+
+
+@inline
+def _trace_back(llr: Array, word: int, state: int, sections: _Sections, space: _Space) -> None:
+    for step in range(len(space.survivors) - 1, -1, -1):
+        branch = np.uint64(2 * state + (space.survivors[step, state] >> word % WIDTH & 1))
+        for j in range(sections.output_count):
+            llr[step * sections.output_count + j, word] = -(sections.outputs[branch] >> j & 1)
+        state = sections.before[sections.kind[step], branch]

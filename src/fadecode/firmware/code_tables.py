@@ -36,7 +36,10 @@ class CodeTables:
         return Table("syndrome", count, self.syndrome_bytes, meaning, limbs)
 
     def program(self) -> Program:
-        code, trellis = self.code, self.code.offers(Trellis)
+        code = self.code
+        trellis = code.offers(Trellis)
+        if trellis and not trellis.matching.only_punctures:
+            trellis = None
         settings: dict[str, object] = {
             "limbs": self._limbs,
             "limb_bits": self._limb_bits,
@@ -65,8 +68,8 @@ class CodeTables:
 
 
 def _register(trellis: Trellis) -> Program:
-    outputs, sending = len(trellis.generators), trellis.sending
-    sent = np.isin(np.arange(sending.size), sending.source).reshape(-1, outputs)
+    outputs, matching = len(trellis.generators), trellis.matching
+    sent = np.isin(np.arange(matching.size), matching.source).reshape(-1, outputs)
     return Program(
         settings={"is_tail_biting": trellis.is_tail_biting, "is_punctured": not sent.all()},
         constants={

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from fadecode.codes.forms import Trellis
 from fadecode.codes.weights import span
 from fadecode.decoders import bounded, flip, likelihood, ordered, trials
-from fadecode.decoders.codebook import Codebook
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.kind import Kind, keep_bits
+from fadecode.decoders.likelihood import Method, method_for
 from fadecode.decoders.parity import flip_weakest
 from fadecode.errors import InputError
 from fadecode.firmware.code_tables import LONGEST, CodeTables
@@ -31,7 +31,9 @@ def check_exportable(decoder: Decoder) -> None:
         raise InputError("accept= and present= need floating point")
     if recipe.kind is ordered.OSD and recipe.values[0] > _HIGHEST_ORDER:
         raise InputError(f"the order may be at most {_HIGHEST_ORDER}")
-    is_viterbi = recipe.kind is likelihood.ML and code.offers(Trellis) is not None
+    is_viterbi = recipe.kind is likelihood.ML and method_for(code) is Method.VITERBI
+    if is_viterbi and not code.form(Trellis).matching.only_punctures:
+        raise InputError("Viterbi in C takes no shortened or extended code")
     if code.n > (_LONGEST_CONVOLUTIONAL if is_viterbi else LONGEST):
         raise InputError(f"n may be at most {LONGEST}, or {_LONGEST_CONVOLUTIONAL} for Viterbi")
     if reason := recipe.refusal(code):
@@ -91,19 +93,21 @@ def _osd(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
 
 
 def _ml(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
-    """The library's own choice of method decides how ties fall."""
-    code, checks = decoder.code, tables.checks
-    if trellis := code.offers(Trellis):
+    code = decoder.code
+    checks = tables.checks
+    chosen = method_for(code)
+    if chosen is Method.VITERBI:
+        trellis = code.form(Trellis)
         states, passes = 2**trellis.memory, "two or more" if trellis.is_tail_biting else "one"
         arrays = trellis.steps * -(-states // 8) + 4 * states * (2 + trellis.is_tail_biting) + 64
         method = f"Viterbi on {states} states; passes a word: {passes}"
         yield Program(method, {"search": "viterbi"}, _FAINT, {}, arrays, arrays)
-    elif isinstance(decoder.bare_search, Codebook):
+    elif chosen is Method.CODEBOOK:
         words = bit_table(span(code.G), "Every codeword.")
         constants = _FAINT | {"WORDS": Constant(words.rows, "in the code")}
         method, arrays = f"try all {words.rows} codewords", 128 * words.row_bytes
         yield Program(method, {"search": "codebook"}, constants, {"CODEBOOK": words}, arrays)
-    elif checks < code.k:
+    elif chosen is Method.SYNDROME_TRELLIS:
         size = 2 if checks < 16 else 4  # bytes that hold 255 units for each check
         yield _split(tables, 16 if checks < 16 else 32) | Program(
             f"a syndrome trellis of {2**checks} states",
