@@ -61,9 +61,5 @@ def labelled(code: Code, decoder: Recipe, link: Conditions, values: Row) -> Row:
     labels = link.labels(code.n)
     first = {name: labels.pop(name) for name in ("modulation", "channel")}
     return (
-        {"code": code.name, "decoder": decoder.name}
-        | first
-        | values
-        | labels
-        | {"d_min_note": decoder.distance_note(code)}
+        {"code": code.name, "decoder": decoder.name} | first | values | labels | decoder.notes(code)
     )

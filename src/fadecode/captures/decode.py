@@ -134,7 +134,7 @@ def decode_file(
         )
         count = receiver.word_count()
         receiver.describe()
-        if note := made.recipe.distance_note(made.code):
+        for note in filter(None, made.recipe.notes(made.code).values()):
             logging.getLogger("fadecode").warning("%s %s", made.name, note)
         write, counts = _open_sink(receiver, count, output, out, stack), Counter[str]()
         record = confidence and stack.enter_context(open_verdicts(confidence, count))

@@ -55,6 +55,10 @@ class Decoder:
         return self.recipe.identity + (fingerprint(form(self.code)) if form else "")
 
     @cached_property
+    def notes(self) -> dict[str, str | None]:
+        return self.recipe.notes(self.code)
+
+    @cached_property
     def search(self) -> Search:
         """All that it does to lanes: rounding, the search itself, and any rejection."""
         return self._keyed if self.recipe.accept or self.recipe.rounding else self.bare_search

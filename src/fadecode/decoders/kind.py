@@ -67,6 +67,7 @@ class Kind:
     examples: tuple[str, ...] = ("",)  # what follows the name in the specs that the tests try
     reliability: str = "soft"
     refusal: Callable[[Code], str | None] = too_long  # why it does not fit a code
+    caveat: Callable[..., str | None] | None = None  # why it suits a code and arguments badly
     form: Callable[[Code], object] | None = None  # what else than the codewords decides its words
     promise: Promise | None = None
     fades_to_fail: Callable[..., int | None] | None = None  # from d and the arguments

@@ -150,6 +150,13 @@ def _passes_rest(
     return True
 
 
+def _too_many_checks(code: Code, queries: int) -> str | None:
+    checks = code.n - code.k
+    if queries << 16 >= 1 << checks:
+        return None
+    return f"guesses {queries} of 2^{checks} syndromes, so it often gives up; osd suits it better"
+
+
 def _fades_to_fail(d: int, queries: int) -> int | None:
     return d if d <= 2 else None
 
@@ -160,5 +167,6 @@ ORBGRAND = Kind(
     Orbgrand,
     (Argument("queries", range(2, 10**7 + 1), 100_000),),
     examples=(":queries=2000",),
+    caveat=_too_many_checks,
     fades_to_fail=_fades_to_fail,
 )

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.forms import Sending, TannerGraph
+from fadecode.codes.forms import MotherCode, TannerGraph
 from fadecode.codes.linear import Code
+from fadecode.codes.rate_matching import RateMatching
 from fadecode.decoders.kind import Argument, Kind, too_long
-from fadecode.decoders.mother import CERTAIN, MotherLlrs, take_found
 from fadecode.decoders.ordered import OrderedSearch
+from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.fastmath import exp_minus, minus_log
@@ -22,6 +23,11 @@ from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store, 
 
 _NORMALISER = 0.8
 _SUREST = np.float32(80)  # of an LLR that enters a sum-product check; float32 ends near exp(-87)
+
+
+# Outside this range float32 cannot hold the chances, and the min-sum rule keeps the bits' order.
+_SUM_PRODUCT_RANGE = np.float32(1e-5), np.float32(70)
+_MOST_CYCLES_AN_EDGE = 2
 
 
 class Rule(NamedTuple):
@@ -43,13 +49,14 @@ class _Space(NamedTuple):
     incoming: Array  # for each edge of the check in hand
     outgoing: Array  # the sizes of its answers
     doubt: Array  # the chance that each bit's sign is wrong
+    others_doubt: Array  # the same of the sum of the other bits
     word: Array  # the word in each lane, or -1
     age: Array  # its iterations so far
 
 
 def _space(checks: SparseRows) -> _Space:
     degree = int(np.diff(checks.starts).max(initial=1))
-    rows = (*[checks.width] * 3, checks.columns.size, *[degree] * 3)
+    rows = (*[checks.width] * 3, checks.columns.size, *[degree] * 4)
     arrays = [aligned((count * WIDTH,), np.float32) for count in rows]
     for array in arrays:
         array.fill(1)
@@ -57,22 +64,28 @@ def _space(checks: SparseRows) -> _Space:
 
 
 def graph_of(code: Code) -> TannerGraph:
-    """The code's own graph, or else that of its H."""
+    return _mother_graph(code).with_parity_checks()
+
+
+def _mother_graph(code: Code) -> TannerGraph:
+    """The code's own graph, or else that of its mother code's H."""
     if graph := code.offers(TannerGraph):
         return graph
-    checks = SparseRows.from_dense(code.H) if code.checker.hidden else code.checker
-    return TannerGraph(checks, Sending(np.arange(code.n), code.n))
+    mother, matching = code.offers(MotherCode) or (code, RateMatching.whole(code.n))
+    checks = SparseRows.from_dense(mother.H) if mother.checker.hidden else mother.checker
+    return TannerGraph(checks, matching)
 
 
 class Propagation:
     def __init__(
         self, is_sum_product: bool, code: Code, iterations: int, schedule: str, osd: int | None
     ) -> None:
-        checks, sending, is_whole = graph_of(code)
+        checks, matching, is_whole = graph_of(code)
         self.rule = Rule(
             checks.starts, checks.columns, iterations, schedule == "layered", is_sum_product
         )
-        self._source, self._llrs = sending.source, MotherLlrs(sending, not is_sum_product)
+        self._source = matching.source
+        self._recovery = RateRecovery(matching)
         self._more_checks, self._work = (
             None if is_whole else code,
             PerThread(lambda: _space(checks)),
@@ -83,16 +96,16 @@ class Propagation:
 
     def beliefs(self, bits: Array, reliability: Array) -> tuple[Array, Array]:
         """The last LLRs of the mother words, and whether their signs pass the graph's checks."""
-        llr, found = self._llrs(bits, reliability), np.empty(bits.shape[1], np.uint8)
+        llr, found = self._recovery.llrs(bits, reliability), np.empty(bits.shape[1], np.uint8)
         _propagate(llr, self.rule, self._work.space, found)
         return llr, found
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         llr, found = self.beliefs(bits, reliability)
-        take_found(llr, self._source, found, bits, out)
+        self._recovery.words(llr, found, bits, out)
         if self._more_checks:
             found &= self._more_checks.is_codeword(out.T)
-            take_found(llr, self._source, found, bits, out)
+            self._recovery.words(llr, found, bits, out)
         if self._finish and (failed := np.flatnonzero(found == 0)).size:
             given = (np.take(x, failed, axis=1) for x in (bits, reliability, llr[self._source]))
             out[:, failed] = _likelier(self._finish, *given)
@@ -144,10 +157,11 @@ def _iterate(rule: Rule, space: _Space) -> None:
             value = load(space.belief, rule.columns[first + j] * WIDTH) - old
             store(space.incoming, j * WIDTH, value)
             sign = where(value < 0, -sign, sign)
+        _least_of_others(space, degree)
         if rule.is_sum_product:
             _sum_product(space, degree)
         else:
-            _min_sum(space, degree)
+            sign = sign * _NORMALISER
         for j in range(degree):
             value, at = load(space.incoming, j * WIDTH), rule.columns[first + j] * WIDTH
             answer = load(space.outgoing, j * WIDTH) * where(value < 0, -sign, sign)
@@ -161,7 +175,7 @@ def _iterate(rule: Rule, space: _Space) -> None:
 
 
 @inline
-def _min_sum(space: _Space, degree: int) -> None:
+def _least_of_others(space: _Space, degree: int) -> None:
     least = second = full_like(space.belief, CERTAIN)
     for at in range(0, degree * WIDTH, WIDTH):
         size = abs(load(space.incoming, at))
@@ -170,26 +184,31 @@ def _min_sum(space: _Space, degree: int) -> None:
         store(
             space.outgoing,
             at,
-            where(abs(load(space.incoming, at)) == least, second, least) * _NORMALISER,
+            where(abs(load(space.incoming, at)) == least, second, least),
         )
 
 
 @inline
 def _sum_product(space: _Space, degree: int) -> None:
     """On chances of a wrong sign, which keep their precision where tanh would round to 1."""
-    doubt, outgoing, one = space.doubt, space.outgoing, np.float32(1)
+    doubt = space.doubt
+    others = space.others_doubt
+    one = np.float32(1)
     for i in range(degree * WIDTH):
         odds = exp_minus(min(abs(space.incoming[i]), _SUREST))
         doubt[i] = odds / (one + odds)
     before = after = full_like(doubt, 1e-36)
     for at in range(0, degree * WIDTH, WIDTH):
-        store(outgoing, at, before)
+        store(others, at, before)
         before = before + load(doubt, at) * (1 - 2 * before)
     for at in range((degree - 1) * WIDTH, -1, -WIDTH):
-        store(outgoing, at, after + load(outgoing, at) * (1 - 2 * after))
+        store(others, at, after + load(others, at) * (1 - 2 * after))
         after = after + load(doubt, at) * (1 - 2 * after)
+    lowest, highest = _SUM_PRODUCT_RANGE
     for i in range(degree * WIDTH):
-        outgoing[i] = max(minus_log(outgoing[i] / (one - outgoing[i])), np.float32(0))
+        exact = max(minus_log(others[i] / (one - others[i])), np.float32(0))
+        least = space.outgoing[i]
+        space.outgoing[i] = exact if (least > lowest) & (exact < highest) else least
 
 
 @inline
@@ -208,6 +227,21 @@ def _needs_graph(code: Code) -> str | None:
     return too_long(code) if code.checker.hidden and not code.offers(TannerGraph) else None
 
 
+def _dense_graph(code: Code, *_: object) -> str | None:
+    """Message passing takes its inputs to be independent, which short cycles make false."""
+    from scipy.sparse import csr_array, triu
+
+    checks = _mother_graph(code).checks
+    if not checks.columns.size:
+        return None
+    matrix = csr_array((np.ones(checks.columns.size), checks.columns, checks.starts))
+    shared = triu(matrix @ matrix.T, 1).data
+    cycles = int((shared * (shared - 1) / 2).sum())
+    if cycles <= _MOST_CYCLES_AN_EDGE * checks.columns.size:
+        return None
+    return f"passes messages on a dense H, with {cycles} cycles of length 4; osd suits it better"
+
+
 def _kind(name: str, meaning: str, is_sum_product: bool) -> Kind:
     return Kind(
         name,
@@ -220,7 +254,8 @@ def _kind(name: str, meaning: str, is_sum_product: bool) -> Kind:
         ),
         examples=(":5", ":5,schedule=layered,osd=1"),
         refusal=_needs_graph,
-        form=graph_of,
+        caveat=_dense_graph,
+        form=lambda code: graph_of(code).identity,
         is_wagner=False,
         fails_by_rank=False,
         is_scale_free=not is_sum_product,

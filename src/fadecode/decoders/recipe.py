@@ -62,11 +62,16 @@ class Recipe:
             return None
         return keep_bits if code.k == code.n else flip_weakest if code.d_min == 2 else None
 
-    def distance_note(self, code: Code) -> str | None:
-        """What to say beside a result, if the decoder corrects less than it might."""
+    def notes(self, code: Code) -> dict[str, str | None]:
+        """The cells beside a result that say why the decoder corrects less than it might."""
+        notes: dict[str, str | None] = {"d_min_note": None, "decoder_note": None}
         if self.kind.uses_distance and code.d_min_kind == "lower bound":
-            return f"uses the lower bound d >= {code.d_min}; give d= if you know more"
-        return None
+            notes["d_min_note"] = (
+                f"uses the lower bound d >= {code.d_min}; give d= if you know more"
+            )
+        if self.kind.caveat and not self._shortcut(code):
+            notes["decoder_note"] = self.kind.caveat(code, *self.values)
+        return notes
 
 
 @dataclass(frozen=True)

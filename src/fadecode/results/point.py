@@ -14,6 +14,7 @@ Row = dict[str, Any]
 DEFENSIVE_SHARE = 0.05  # of importance frames are drawn plainly, so no weight exceeds 20
 LABELS = ("code", "decoder", "modulation", "channel", "interleave", "method")
 SETTINGS = ("ebn0_db", "csi_error", "pilots", "pilot_spacing", "latency_bits")
+NOTES = ("d_min_note", "decoder_note")
 _COUNT_NAMES = ("word_errors", "frame_errors", "bit_errors", "rejected", "undetected_errors")
 _LEAST_EFFECTIVE_SIZE = 50
 _MOST_VARIANCE_OF_VARIANCE = 0.1
@@ -54,7 +55,7 @@ class Run:
 @dataclass(frozen=True)
 class Point:
     identity: str  # covers all that affects the numbers, except the seed and the budget
-    labels: Row  # LABELS, SETTINGS and a "d_min_note"
+    labels: Row  # LABELS, SETTINGS and NOTES
     shape: Shape
     frames_a_fade: float
     runs: dict[int, Run]
@@ -90,7 +91,7 @@ class Point:
         return (
             row
             | {"n": self.shape.n, "k": self.shape.k, "d_min": self.shape.d}
-            | {"d_min_note": labels["d_min_note"]}
+            | {name: labels[name] for name in NOTES}
         )
 
     def _estimate(self, runs: list[Run]) -> tuple[Array, list[intervals.Estimate], Row]:

@@ -19,7 +19,7 @@ from fadecode.files.output import PathLike, is_stream
 from fadecode.files.text import opened, read_text
 from fadecode.formulas.rates import Shape
 from fadecode.results import tally
-from fadecode.results.point import LABELS, SETTINGS, Point, Proposal, Row, Run
+from fadecode.results.point import LABELS, NOTES, SETTINGS, Point, Proposal, Row, Run
 from fadecode.results.render import as_csv, from_csv_cell
 
 FORMAT_VERSION = 2
@@ -84,7 +84,7 @@ def _state(point: Point) -> str:
         "frames_a_fade": None if point.frames_a_fade == math.inf else point.frames_a_fade,
         "runs": runs,
     }
-    state |= {"d_min_note": point.labels["d_min_note"]} if point.labels["d_min_note"] else {}
+    state |= {name: point.labels[name] for name in NOTES if point.labels[name]}
     return json.dumps(state | {"check": _check(point.identity, state)}, separators=(",", ":"))
 
 
@@ -139,7 +139,7 @@ def _from_state(cell: dict[str, str]) -> Point:
         proposal = Proposal(**saved["proposal"]) if "proposal" in saved else None
         runs[int(seed)] = Run(np.asarray(whole), part, saved["seconds"], saved["stop"], proposal)
     labels = {name: cell[name] for name in LABELS} | {name: state.get(name) for name in SETTINGS}
-    labels["d_min_note"] = state.get("d_min_note")
+    labels |= {name: state.get(name) for name in NOTES}
     frames_a_fade = state["frames_a_fade"] or math.inf
     return Point(cell["identity"], labels, Shape(*state["shape"]), frames_a_fade, runs)
 

@@ -102,7 +102,7 @@ class _Timer:
 def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str) -> Point:
     code = decoder.code
     labels = {"code": code.name, "decoder": decoder.name, "ebn0_db": ebn0_db, "method": method}
-    labels["d_min_note"] = decoder.recipe.distance_note(code)
+    labels |= decoder.notes
     content: tuple[object, ...] = (code.identity, decoder.identity, link.identity, ebn0_db, method)
     content += (link.channel.stream_version,)
     frames_a_fade = link.frames_a_fade(code.n)
