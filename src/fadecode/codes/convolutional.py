@@ -10,6 +10,7 @@ from fadecode.codes.linear import Code
 from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.structure import Structure
 from fadecode.errors import InputError, one_of, whole_number
+from fadecode.notes import log
 from fadecode.numerics.peeling import Circuit
 
 _DISTANCE_WORK = 10**8  # branches, over all starting states
@@ -25,6 +26,7 @@ def convolutional(*octal: str, k: str, end: str = "zeros", pattern: str = "1") -
         )
     generators = tuple(int(text, 8) for text in octal)
     memory = max(generators).bit_length() - 1
+    _note_left_justified(generators)
     if not memory or not re.fullmatch("[01]*1[01]*", pattern):
         raise InputError("a generator must be above 1, and a pattern is ones and zeros, as in 1110")
     bites = one_of("end", end, ["zeros", "tail-biting"]) == "tail-biting"
@@ -45,6 +47,17 @@ def convolutional(*octal: str, k: str, end: str = "zeros", pattern: str = "1") -
     trellis = Trellis(generators, memory, count, bites, RateMatching(source, size))
     code.forms, code.built = [trellis], _distance(trellis)
     return code
+
+
+def _note_left_justified(generators: tuple[int, ...]) -> None:
+    """Lin and Costello's tables pad a generator's last octal digit with zeros."""
+    padding = min((g & -g).bit_length() - 1 for g in generators)
+    if padding:
+        written, meant = (",".join(f"{g >> n:o}" for g in generators) for n in (0, padding))
+        log.warning(
+            f"conv:{written} is read as right-justified octal, so its register has {padding} idle "
+            f"stages. If it is left-justified, as in some textbooks, write conv:{meant}"
+        )
 
 
 def _distance(trellis: Trellis) -> Structure:

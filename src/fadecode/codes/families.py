@@ -8,6 +8,7 @@ from fadecode.codes.linear import MAX_LENGTH, Code, from_generator
 from fadecode.codes.polynomial import (
     PRIMITIVE,
     bch_polynomials,
+    crc_polynomial,
     parse_polynomial,
     powers_of_x,
     systematic_generator,
@@ -87,8 +88,8 @@ def cyclic(length: str, polynomial_text: str) -> Code:
     return from_polynomial(polynomial, n)
 
 
-def crc(polynomial_text: str, *, k: str) -> Code:
-    polynomial = parse_polynomial(polynomial_text, MAX_LENGTH - 1)
+def crc(polynomial_text: str, *, k: str, width: str | None = None) -> Code:
+    polynomial = crc_polynomial(polynomial_text, MAX_LENGTH - 1, width)
     degree = polynomial.bit_length() - 1
     return from_polynomial(polynomial, degree + whole_number("k", k, 1, MAX_LENGTH - degree))
 

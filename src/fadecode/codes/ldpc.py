@@ -11,6 +11,7 @@ from fadecode.codes.polynomial import powers_of_x
 from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.tables import table
 from fadecode.errors import InputError, whole_number
+from fadecode.notes import log
 from fadecode.numerics.sparse import SparseRows
 
 _LIFTINGS = sorted(
@@ -28,13 +29,13 @@ def from_graph(checks: SparseRows, sent: Sequence[int], message: Sequence[int] =
     return code
 
 
-def nr_ldpc(length: str, dimension: str) -> Code:
+def nr_ldpc(length: str, dimension: str, *, bg: str | None = None) -> Code:
     """3GPP TS 38.212, for one block at redundancy version 0, with no CRC and no interleaver."""
     k = whole_number("k", dimension, 12, 8448)
     n = whole_number("n", length, k + 1, MAX_SPARSE_LENGTH)
-    is_small = k <= 292 or (k <= 3824 and 100 * k <= 67 * n) or 4 * k <= n
+    is_small = (_graph_without_crc(n, k) if bg is None else whole_number("bg", bg, 1, 2)) == 2
     if is_small and k > 3840:
-        raise InputError("at a rate of 1/4 or less, one block holds at most 3840 bits")
+        raise InputError("on base graph 2, one block holds at most 3840 bits")
     columns = 22 if not is_small else 10 if k > 640 else 9 if k > 560 else 8 if k > 192 else 6
     z, index = next(lifting for lifting in _LIFTINGS if columns * lifting[0] >= k)
     graph, filled = table("nr_ldpc")[f"graph_{1 + is_small}"], (10 if is_small else 22) * z
@@ -45,6 +46,23 @@ def nr_ldpc(length: str, dimension: str) -> Code:
     rows = rows[: max(4 * z, max(sent) + 1 - k)]
     rows = [[x if x < k else x - filled + k for x in row if not k <= x < filled] for row in rows]
     return from_graph(SparseRows.from_lists(rows, k + len(rows)), sent, range(k))
+
+
+def base_graph(payload: int, rate: float) -> int:
+    """TS 38.212, 7.2.2."""
+    return 2 if payload <= 292 or (payload <= 3824 and rate <= 0.67) or rate <= 0.25 else 1
+
+
+def _graph_without_crc(n: int, k: int) -> int:
+    """The choice for k bits of payload, with a note if a CRC among them would change it."""
+    chosen = base_graph(k, k / n)
+    payload = k - 16
+    if base_graph(payload, payload / n) != chosen and k <= 3840:
+        log.warning(
+            f"nr-ldpc:{n},{k} takes base graph {chosen}, as for {k} bits of payload. If they hold "
+            f"a CRC of 16, TS 38.212 chooses by the other {payload}: add bg={3 - chosen}"
+        )
+    return chosen
 
 
 def ccsds(length: str, dimension: str) -> Code:

@@ -11,7 +11,7 @@ from fadecode import arrays
 from fadecode.codes.equations import from_circuit
 from fadecode.codes.forms import PolarTree
 from fadecode.codes.linear import Code
-from fadecode.codes.polynomial import parse_polynomial, powers_of_x
+from fadecode.codes.polynomial import crc_polynomial, powers_of_x
 from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.structure import Structure
 from fadecode.codes.tables import table
@@ -34,7 +34,7 @@ class _Plan:
 
 
 def polar(length: str, dimension: str, frozen: ArrayLike | None = None, *, crc: str = "") -> Code:
-    size, polynomial = _power_of_two(length), parse_polynomial(crc, 31) if crc else 1
+    size, polynomial = _power_of_two(length), crc_polynomial(crc, 31) if crc else 1
     checks = polynomial.bit_length() - 1
     if checks >= size:
         raise InputError(f"a CRC of {checks} bits leaves no room in {size}")

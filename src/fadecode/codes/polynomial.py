@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.errors import InputError
+from fadecode.errors import InputError, whole_number
+from fadecode.notes import log
 
 PRIMITIVE = {2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x43, 7: 0x89, 8: 0x11D, 9: 0x211, 10: 0x409}
 # Larger fields serve only shortened codes, such as those of flash memory and DVB.
@@ -51,11 +52,36 @@ def bch_polynomials(m: int) -> dict[int, tuple[int, int]]:
     return codes
 
 
-def parse_polynomial(text: str, highest_degree: int) -> int:
+def crc_polynomial(text: str, highest_degree: int, width: str | None = None) -> int:
+    """Datasheets leave out the top bit. Without a `width`, it counts as written."""
+    written = _number(text)
+    if width is not None:
+        degree = whole_number("width", width, 1, highest_degree)
+        if written >> degree > 1:
+            raise InputError(f"{text} has too many bits for width={degree}")
+        return parse_polynomial(hex(written | 1 << degree) if written else text, highest_degree)
+    polynomial = parse_polynomial(text, highest_degree)
+    degree = polynomial.bit_length() - 1
+    digits = len(text) - 2
+    if text.startswith("0x") and (degree % 8 or digits != degree // 4 + 1):
+        other = 4 * digits + 4 * (digits in (1, 7))
+        log.warning(
+            f"{text} is read with its top bit, as a {degree}-bit CRC. If it is from a datasheet, "
+            f"which leaves that bit out, a {other}-bit CRC is {polynomial | 1 << other:#x}, or "
+            f"crc:{text},width={other}"
+        )
+    return polynomial
+
+
+def _number(text: str) -> int:
     try:
-        polynomial = int(text, 0) if text[:2] in ("0x", "0o", "0b") else 0
+        return int(text, 0) if text[:2] in ("0x", "0o", "0b") else 0
     except ValueError:
-        polynomial = 0
+        return 0
+
+
+def parse_polynomial(text: str, highest_degree: int) -> int:
+    polynomial = _number(text)
     if polynomial % 2 == 0 or not 1 <= polynomial.bit_length() - 1 <= highest_degree:
         raise InputError(
             f"the polynomial must be written as 0x.., 0o.. or 0b.. with its top bit, end in a 1 "
