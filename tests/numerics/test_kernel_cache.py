@@ -31,8 +31,9 @@ def _program():
     Path("program.py").write_text(PROGRAM)
 
 
-def start(*arguments, cache="cache"):
-    line, settings = [sys.executable, "-B", *arguments], os.environ | {"NUMBA_CACHE_DIR": cache}
+def start(*arguments, cache="cache", **variables):
+    line = [sys.executable, "-B", *arguments]
+    settings = os.environ | {"NUMBA_CACHE_DIR": cache} | variables
     return subprocess.Popen(line, env=settings, stdout=subprocess.PIPE, text=True)
 
 
@@ -53,11 +54,41 @@ def test_damaged_files_are_compiled_again():
     run("1", "1.5")
     empty, flipped = Path("cache").rglob("*.kernel")
     empty.write_bytes(b"")
-    flipped.write_bytes(flipped.read_bytes().replace(b"ELF", b"ELK"))
+    damaged = bytearray(flipped.read_bytes())
+    damaged[len(damaged) // 2] ^= 1
+    flipped.write_bytes(damaged)
     assert run("1", "1.5") == ["3", "3.5", "0"]
     assert run("1", "1.5") == ["3", "3.5", "2"]
 
 
+def test_settings_that_change_the_code_are_in_the_key():
+    run("1")
+    assert run("1", NUMBA_BOUNDSCHECK="1") == ["3", "0"]
+    assert run("1", NUMBA_NUM_THREADS="1") == ["3", "1"]
+
+
+def test_a_numba_whose_internals_have_changed():
+    changes = (
+        "import numba.core.typed_passes as passes, numba.core.serialize as serialize, numba.core\n"
+        "del passes.NativeLowering, serialize.dumps\n"
+    )
+    restored = "import pickle; serialize.dumps = numba.cloudpickle.dumps\nprint("
+    Path("program.py").write_text(changes + PROGRAM.replace("print(", restored))
+    assert run("1") == ["3", "0"]
+    assert run("1") == ["3", "1"]
+    assert not list(Path("cache").rglob("*.kernel"))
+
+
+def test_a_disabled_compiler_is_refused():
+    script = (
+        "import fadecode as fc\n"
+        "try: fc.decoder('osd:1', 'hamming:7,4').decode_llr([1] * 7)\n"
+        "except fc.InputError as error: print(error)"
+    )
+    assert "unset it" in start("-c", script, NUMBA_DISABLE_JIT="1").communicate()[0]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size")
 def test_a_cache_that_cannot_be_written():
     assert run("1", cache="program.py/cache") == ["3", "0"]
     full = "import resource as r, signal as s; s.signal(s.SIGXFSZ, s.SIG_IGN); "

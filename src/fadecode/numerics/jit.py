@@ -4,24 +4,19 @@ Kernels allocate nothing: Python validates, allocates and hands them plain array
 run without the interpreter lock or reference counts, and keeps compilation short.
 """
 
-import logging
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
 from numba.core import event
-from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.compiler_machinery import register_pass
-from numba.core.ir import Jump
-from numba.core.lowering import Lower
-from numba.core.typed_passes import NativeLowering
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from fadecode.numerics.kernel_cache import KernelCache
+from fadecode.errors import InputError
+from fadecode.notes import log
+from fadecode.numerics.numba_internals import PRIVATE_OPTIONS, cached_dispatcher
 
 Array = NDArray[Any]
 Scalar = Any  # a machine number inside a kernel
@@ -33,51 +28,22 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
-    "_nrt": False,
+    **PRIVATE_OPTIONS,
 }
-
-
-@register_pass(mutates_CFG=True, analysis_only=False)
-class _WideLowering(NativeLowering):  # type: ignore[misc]
-    """On Intel CPUs LLVM uses half of each AVX-512 vector unless a function asks for all of it."""
-
-    _name = "fadecode_wide_lowering"
-
-    class lowering_class(Lower):  # type: ignore[misc]
-        def pre_lower(self) -> None:
-            super().pre_lower()
-            set.add(self.function.attributes, '"prefer-vector-width"="512"')
-
-        def lower_inst(self, inst: Any) -> None:
-            is_back = isinstance(inst, Jump) and self.blkmap[inst.target].is_terminated
-            super().lower_inst(inst)
-            if is_back and getattr(self.func_ir.func_id.func, "is_interleaved", False):
-                self.builder.block.terminator.set_metadata("llvm.loop", _four_vectors(self.module))
-
-
-def _four_vectors(module: Any) -> Any:
-    hint = module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(4)])
-    loop = ir.MDValue(module, [hint], name=str(len(module.metadata)))
-    loop.operands = (loop, hint)  # LLVM wants a loop's node to name itself first
-    return loop
-
-
-class _Pipeline(CompilerBase):  # type: ignore[misc]
-    def define_pipelines(self) -> list[Any]:
-        steps = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        steps.passes = [(_WideLowering if x is NativeLowering else x, y) for x, y in steps.passes]
-        steps.finalize()
-        return [steps]
-
-
-_OPTIONS["pipeline_class"] = _Pipeline
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first call, and keep the result on disk if that can be done."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
-    return cast(_Function, dispatcher)
+    if numba.config.DISABLE_JIT:
+        return cast(_Function, _refuse_to_interpret)
+    return cast(_Function, cached_dispatcher(function, _OPTIONS))
+
+
+def _refuse_to_interpret(*_: object) -> None:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but fadecode's kernels use vector instructions and integer "
+        "widths that Python lacks; unset it"
+    )
 
 
 def inline(function: _Function) -> _Function:
@@ -121,9 +87,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         module = started.data["dispatcher"].py_func.__module__ or ""
         if not self.said and module.startswith("fadecode"):
             self.said = True
-            logging.getLogger("fadecode").info(
-                "compiling kernels for this CPU; they are cached, so only the first run waits"
-            )
+            log.info("compiling kernels for this CPU; they are cached, so only the first run waits")
 
     def on_end(self, ended: Any) -> None:
         """Numba requires this method."""

@@ -4,10 +4,8 @@ Numba's own cache keeps an index that two first runs can corrupt, and misses cha
 other files. Here each compiled version is one file with a checksum, named after all that made it.
 """
 
-import contextlib
 import hashlib
 import os
-import pickle
 import secrets
 import sys
 import types
@@ -18,60 +16,62 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import compiler, serialize
 
 _DIGEST_BYTES = 32
 
 
-class KernelCache:
-    """Stands in for the cache of one Numba dispatcher."""
+class KernelFiles:
+    """The compiled versions of one function. `target` stands for the CPU."""
 
     def __init__(self, function: Any) -> None:
         self._function = function
 
     @property
-    def cache_path(self) -> str:
+    def folder(self) -> Path:
         home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        return os.path.join(numba.config.CACHE_DIR or home, "fadecode")
+        return Path(numba.config.CACHE_DIR or home, "fadecode")
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        with contextlib.suppress(Exception):
-            stored = self._path(signature, context.codegen()).read_bytes()
-            digest, body = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-            if hashlib.sha256(body).digest() == digest:
-                return compiler.CompileResult._rebuild(context, *pickle.loads(body))
-        return None
+    def read(self, signature: Any, target: object) -> bytes | None:
+        stored = self._path(signature, target).read_bytes()
+        body = stored[_DIGEST_BYTES:]
+        return body if hashlib.sha256(body).digest() == stored[:_DIGEST_BYTES] else None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
-            return
-        with contextlib.suppress(Exception):
-            path, body = (
-                self._path(signature, compiled.codegen),
-                serialize.dumps(compiled._reduce()),
-            )
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_suffix(f".{secrets.token_hex(4)}")
-            try:
-                draft.write_bytes(hashlib.sha256(body).digest() + body)
-                os.replace(draft, path)
-            finally:
-                draft.unlink(missing_ok=True)
+    def write(self, signature: Any, target: object, body: bytes) -> None:
+        path = self._path(signature, target)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{secrets.token_hex(4)}")
+        try:
+            draft.write_bytes(hashlib.sha256(body).digest() + body)
+            os.replace(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        made_by = (sys.version, numba.__version__, np.__version__, codegen.magic_tuple())
+    def _path(self, signature: Any, target: object) -> Path:
+        made_by = (sys.version, numba.__version__, np.__version__, target, _numba_settings())
         arguments = [part for argument in signature for part in _layout(argument)]
-        sources = [_compiler_settings(), *_ingredients(self._function, set())]
+        sources = [_compiler_sources(), *_ingredients(self._function, set())]
         name = hashlib.sha256(repr((made_by, arguments, sources)).encode()).hexdigest()[:32]
-        return Path(self.cache_path, f"{self._function.__name__}-{name}.kernel")
+        return self.folder / f"{self._function.__name__}-{name}.kernel"
+
+
+def _numba_settings() -> list[tuple[str, object]]:
+    """All but those that cannot change the code, so that a new one is covered too."""
+    return [
+        (name, value)
+        for name, value in sorted(vars(numba.config).items())
+        if name.isupper()
+        and isinstance(value, int | str)
+        and not any(word in name for word in ("CACHE", "THREAD", "CUDA"))
+    ]
 
 
 @cache
-def _compiler_settings() -> bytes:
+def _compiler_sources() -> bytes:
     """These files act on kernels through Numba's registries, where no name leads to them."""
-    sources = (Path(__file__).with_name(name) for name in ("jit.py", "fastmath.py", "vectors.py"))
-    return hashlib.sha256(b"".join(s.read_bytes() for s in sources)).digest()
+    names = ("jit.py", "numba_internals.py", "fastmath.py", "vectors.py")
+    return hashlib.sha256(
+        b"".join(Path(__file__).with_name(x).read_bytes() for x in names)
+    ).digest()
 
 
 def _layout(kind: Any) -> Iterator[str]:

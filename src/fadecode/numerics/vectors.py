@@ -10,8 +10,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from fadecode.numerics.numba_internals import cpu_features
 
 Vector = Any  # inside a kernel
 WIDTH = 16  # float32 or int32 values a vector
@@ -29,6 +30,10 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _Vector) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(element, kind.count))
+
+
+def _declared(module: Any, kind: Any, name: str) -> Any:
+    return module.globals.get(name) or ir.Function(module, kind, name)
 
 
 def _of(array: Any) -> _Vector:
@@ -88,7 +93,7 @@ def permute(_: Any, vector: Any, indices: Any) -> Any:
     """Lane i gets lane `indices[i]`. The indices must lie within the vector."""
 
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        features = context.codegen().magic_tuple()[2].split(",")
+        features = cpu_features(context)
         if "+avx2" in features and "+avx512f" not in features:
             return _permute_by_halves(builder, *args)
         return _pick(builder, args[1], args[0], lambda i: builder.extract_element(args[0], i))
@@ -100,7 +105,7 @@ def _permute_by_halves(builder: Any, vector: Any, indices: Any) -> Any:
     """AVX2 permutes eight lanes at once, which LLVM does not find for sixteen."""
     whole, half = ir.VectorType(_I32, WIDTH), ir.VectorType(_I32, WIDTH // 2)
     kind = ir.FunctionType(half, [half, half])
-    eight = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permd")
+    eight = _declared(builder.module, kind, "llvm.x86.avx2.permd")
 
     def halves(value: Any) -> list[Any]:
         return [builder.shuffle_vector(value, value, half([*range(i, i + 8)])) for i in (0, 8)]
@@ -192,9 +197,7 @@ def _extreme(sign: str) -> Callable[..., Any]:
 
 def _size(builder: Any, _is_float: bool, a: Any) -> Any:
     kind = ir.FunctionType(a.type, [a.type])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{WIDTH}f32"), [a]
-    )
+    return builder.call(_declared(builder.module, kind, f"llvm.fabs.v{WIDTH}f32"), [a])
 
 
 def ones_in_lanes(vector: Vector) -> Vector:
@@ -204,9 +207,7 @@ def ones_in_lanes(vector: Vector) -> Vector:
 
 def _ones(builder: Any, _is_float: bool, a: Any) -> Any:
     kind = ir.FunctionType(a.type, [a.type])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, "llvm.ctpop.v8i64"), [a]
-    )
+    return builder.call(_declared(builder.module, kind, "llvm.ctpop.v8i64"), [a])
 
 
 for _function, _emit in {
