@@ -1,5 +1,6 @@
 """Real processes: signals, a process pool, and a Dask cluster on loopback."""
 
+import errno
 import multiprocessing
 import pickle
 import re
@@ -8,8 +9,9 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from distributed import Client
@@ -145,3 +147,11 @@ def test_a_dask_cluster_that_loses_a_worker(start):
         assert counts(found) == counts(fc.simulate(**sweep))
         tail = {"code": "spc:8", "decoder": FromAScript, "ebn0_db": 50, "method": "importance"}
         assert counts(fc.simulate(**tail, executor=client)) == counts(fc.simulate(**tail))
+
+
+def test_a_full_disk_is_not_blamed_on_the_cluster():
+    client = Mock(**{"nthreads.return_value": {"worker": 1}})
+    future = Future()
+    future.set_exception(OSError(errno.ENOSPC, "No space left on device"))
+    with pytest.raises(OSError, match="No space"):
+        executors.Dask(client, None).result(future)

@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import logging
 import os
 import pickle
 import threading
@@ -12,6 +11,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future,
 from typing import Any
 
 from fadecode.errors import InputError, shown, whole_number
+from fadecode.notes import log
 from fadecode.running import remote
 from fadecode.running.work import Bench, Task
 from fadecode.version import __version__
@@ -88,7 +88,7 @@ class Dask(Processes):
             with self._failures_explained():
                 count = sum(self._client.nthreads().values())
             if count == 0 and (self._workers or not self._next_count):
-                logging.getLogger("fadecode").warning("the scheduler has no workers; waiting")
+                log.warning("the scheduler has no workers; waiting")
             self._workers, self._next_count = count, time.monotonic() + 3
         return max(self._workers, 1)
 
@@ -102,7 +102,9 @@ class Dask(Processes):
                 raise WorkersDied(
                     f"workers keep dying under one task; are they short of memory? ({error})"
                 ) from None
-            if isinstance(error, OSError | CancelledError) or _is_from_dask(error):
+            if isinstance(error, ConnectionError | TimeoutError | CancelledError) or _is_from_dask(
+                error
+            ):
                 raise InputError(
                     f"the Dask cluster failed ({type(error).__name__}: {error}); check that it is "
                     f"up, with fadecode {__version__} on the scheduler and on every worker"
@@ -111,7 +113,9 @@ class Dask(Processes):
 
 
 def _is_from_dask(error: Exception) -> bool:
-    return type(error).__module__.startswith("distributed") or "deserializ" in str(error)
+    """Dask reports a scheduler that it cannot reach as a bare OSError, with no error number."""
+    is_bare = type(error) is OSError and error.errno is None
+    return is_bare or type(error).__module__.startswith("distributed") or "deserializ" in str(error)
 
 
 @contextlib.contextmanager
