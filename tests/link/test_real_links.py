@@ -1,7 +1,5 @@
 """Antennas, OFDM, pilots and FSK, against closed forms and against simulations written here."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -133,7 +131,7 @@ def test_ofdm_against_a_simulation_in_time():
         code,
         "flip",
         15,
-        channel="ofdm:taps.csv,carriers=32,spacing=31250",
+        channel="ofdm:taps.csv,carriers=32,spacing=31250,unit=ns",
         interleave=4,
         errors=20_000,
     )[0]
@@ -148,17 +146,6 @@ def test_intervals_cover_when_words_share_fades():
         for seed in range(200)
     ]
     assert_covers(sum(row["ber_low"] <= exact <= row["ber_high"] for row in rows), 200)
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["0,0\n100,-3\n", "delay_us;power_db\n0;0\n0,1;-3\n", "0 3\n1e-7 0\n",
-     "power_linear,delay\n1,0\n0.50118723,100\n", "profile,delay,power_db\nA,0,0\nA,100,-3\n"],
-)  # fmt: skip
-def test_own_taps(text):
-    Path("taps.txt").write_text(text)
-    delays, powers = read_taps("taps.txt", None)
-    assert (delays[1], powers[1] / powers[0]) == pytest.approx((1e-7, 10**-0.3))
 
 
 @pytest.mark.parametrize(

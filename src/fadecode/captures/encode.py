@@ -43,7 +43,7 @@ def encode_file(
     check_paths(made, [source], [out])
     with contextlib.ExitStack() as stack:
         if data is None:
-            values = stack.enter_context(open_values(source, "bits"))
+            values = stack.enter_context(open_values(source, "bits", made.k))
             count, fetch = count_rows(values, made.k, f"messages of {made.name}"), values.fetch
         else:
             values = stack.enter_context(open_bytes(source))

@@ -1,7 +1,7 @@
 """From a receiver's files to a decoder's inputs, a block of words at a time."""
 
-import logging
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,10 +12,12 @@ from fadecode.captures.soft_values import SoftValues
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
 from fadecode.files.column_names import check_same_order
+from fadecode.files.units import WORDING, as_amplitudes, gain_unit, level_in
 from fadecode.files.values import Values
 from fadecode.link.layout import InRows, Layout
 from fadecode.link.reception import Reception
 from fadecode.modems.modem import Modem
+from fadecode.notes import log
 
 _SIGNED = "real gains are magnitudes (for decibels use --gains-db; save signed gains as complex)"
 
@@ -65,16 +67,26 @@ class Receiver:
 
     def describe(self) -> None:
         """Say how each file was read."""
-        files, say = [self.main, *filter(None, [self.gains])], logging.getLogger("fadecode").info
+        files, say = [self.main, *filter(None, [self.gains])], log.info
         for kind, file in zip((self.kind, "gains"), files, strict=False):
             say("%s from %s%s", kind, file, "" if file.is_flat else ", a word a row")
+        if self.gains and (self.wanted not in ("gain", "none") or self._gain_unit == "db"):
+            log.info(f"the gains are read as {WORDING[self._gain_unit]}")
         flat = [file.name for file in files if file.is_flat]
         if len(flat) == 1 < len(files):
-            logging.getLogger("fadecode").warning(
+            log.warning(
                 "%s is flat, and is taken row by row, one word after another. MATLAB's h(:) runs "
                 "down the columns instead: save the matrix, or reshape(h.', [], 1)",
                 flat[0],
             )
+
+    @cached_property
+    def _gain_unit(self) -> str:
+        assert self.gains is not None
+        names = self.gains.header
+        if self.wanted in ("gain", "none"):  # all linear units rank the bits alike
+            names = tuple(name for name in names if level_in(name) == "db")
+        return gain_unit(self.gains.name, names, "db" if self.gains_db else None)
 
     @property
     def _per_value(self) -> int:
@@ -127,11 +139,13 @@ class Receiver:
         if self.gains is None:
             return None
         gains = self.gains.fetch(first, last)
-        if self.gains_db:
+        if self._gain_unit != "linear":
             if gains.dtype.kind == "c":
-                raise InputError(f"{self.gains.name} holds complex numbers, which are no decibels")
-            arrays.require_all("gains", gains, gains < 3000, "decibels must be below 3000")
-            return np.asarray(10 ** (gains.astype(np.float64) / 20))
+                unit = WORDING[self._gain_unit]
+                raise InputError(f"{self.gains.name} holds complex numbers, which are no {unit}")
+            if self._gain_unit == "db":
+                arrays.require_all("gains", gains, gains < 3000, "decibels must be below 3000")
+            gains = as_amplitudes(gains, self._gain_unit)
         if gains.dtype.kind == "c" or not (gains.min() >= 0 and gains.max() < np.inf):
             arrays.finite("gains", gains)
             if gains.dtype.kind != "c":

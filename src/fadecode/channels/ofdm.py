@@ -35,12 +35,13 @@ class Ofdm(Channel):
         spacing: str,
         spread: str | None = None,
         doppler: str | None = None,
+        unit: str | None = None,
     ) -> None:
         super().__init__("ofdm")
         self.law, self.period = Rician(0.0), whole_number("carriers", carriers, 1, _MOST_CARRIERS)
         hertz = real_number("spacing", spacing, 1e-3, 1e12)
         delays, powers = read_taps(
-            profile, None if spread is None else real_number("spread", spread, 1e-15, 1)
+            profile, None if spread is None else real_number("spread", spread, 1e-15, 1), unit
         )
         responses = np.exp(-2j * np.pi * hertz * np.outer(np.arange(self.period), delays))
         self._across = responses @ powers  # the correlation of carriers that far apart

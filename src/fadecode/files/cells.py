@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from fadecode.errors import InputError
 from fadecode.files.text import Line
+from fadecode.files.units import level_in, seconds_in
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
@@ -37,11 +38,47 @@ def split_rows(lines: list[Line]) -> tuple[str, list[str], Iterator[Row]]:
             headings.append((number, cells))
         else:
             _check_none_is_data(headings, len(cells))
-            header = headings[-1][1] if headings else []
+            header = _names(headings)
             data: Iterator[Row] = chain([(number, cells)], rows)
-            data = _without_remarks(header, data) if separator else data
+            if separator:
+                header, data = _without_remarks(header, data)
             return separator, header, _without_index(header, data)
     raise InputError("it holds no numbers")
+
+
+def _names(headings: list[Row]) -> list[str]:
+    """The last heading. If that is a row of units, it joins the names above it."""
+    last = headings[-1][1] if headings else []
+    above = headings[-2][1] if headings[1:] else []
+    if len(above) == len(last) and any(level_in(x) == "db" or seconds_in(x) for x in last):
+        return [f"{name} {unit}".strip() for name, unit in zip(above, last, strict=True)]
+    return last
+
+
+def with_blanks_as_zeros(text: str) -> tuple[str, str]:
+    """A spreadsheet's matrix of ones and empty cells, filled in, and a note of what was done."""
+    separator = max(",;\t", key=text.count)
+    lines = text.split("\n")
+    rows = {
+        i: [re.sub(r"(?<=^[01])\.0+$", "", cell.strip(' "')) for cell in line.split(separator)]
+        for i, line in enumerate(lines)
+    }
+    ones = {i: row for i, row in rows.items() if "1" in row[1:] or set(row) == {"1", ""}}
+    ones = {i: row for i, row in ones.items() if set(row[1:]) <= {"", "1"} or "0" in row[1:]}
+    if len(ones) < 2 or any("0" in row[1:] for row in ones.values()):
+        return text, ""
+    used = [j for row in ones.values() for j, cell in enumerate(row) if cell]
+    first = min(used)
+    end = max(used) + 1
+    if len(used) == len(ones) * (end - first):
+        return text, ""
+    note = "with blanks read as zeros"
+    if first or any(len(row) > end for row in ones.values()):
+        note += f" and blank columns at the edge left out, so n = {end - first}"
+    for i, row in ones.items():
+        padded = row + [""] * (end - len(row))
+        lines[i] = separator.join(row[:first] + [cell or "0" for cell in padded[first:end]])
+    return "\n".join(lines), note
 
 
 def _unbracket(lines: list[Line]) -> list[Line]:
@@ -140,15 +177,15 @@ def _is_pandas_header(cells: list[str]) -> bool:
     return bool(names) and all(name == str(i) for i, name in enumerate(names))
 
 
-def _without_remarks(header: list[str], rows: Iterator[Row]) -> Iterator[Row]:
+def _without_remarks(header: list[str], rows: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
     """Drop a last column that holds words and no numbers, under a title that has no digit."""
     top, last = list(islice(rows, _SAMPLE)), len(header) - 1
     column = [cells[last] for _, cells in top if 0 < last == len(cells) - 1]
     if column and not any(map(_NUMBER_LIKE.fullmatch, column)) and not re.search(r"\d", header[-1]):
-        return ((number, cells[:last]) for number, cells in chain(top, rows))
+        return header[:last], ((number, cells[:last]) for number, cells in chain(top, rows))
     if len(header) > len(top[0][1]) > 1 and re.search(r"\d$", header[-1]) and header[-2]:
         raise InputError(f"line {top[0][0]} has no value under {header[-1][:40]!r}")
-    return chain(top, rows)
+    return header, chain(top, rows)
 
 
 def _without_index(header: list[str], rows: Iterator[Row]) -> Iterator[Row]:

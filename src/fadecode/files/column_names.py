@@ -3,6 +3,7 @@
 import re
 
 from fadecode.errors import InputError
+from fadecode.notes import log
 
 
 def check_order(file: str, names: tuple[str, ...]) -> None:
@@ -12,6 +13,11 @@ def check_order(file: str, names: tuple[str, ...]) -> None:
         raise InputError(
             f"{file}: its columns are named in the order {_listed(names)}, but count by their "
             "position; put them in the word's order"
+        )
+    if _runs_backwards(names):
+        log.warning(
+            f"{file}: its columns are named backwards, {_listed(names)}, but count by their "
+            f"position, so {names[0]} is taken as the first"
         )
 
 
@@ -23,6 +29,17 @@ def check_same_order(one: str, its: tuple[str, ...], other: str, theirs: tuple[s
                 f"{one} has its columns in the order {_listed(its)}, but {other} in the order "
                 f"{_listed(theirs)}; columns count by their position"
             )
+
+    if _runs_backwards(its) != _runs_backwards(theirs):
+        file, names = (one, its) if _runs_backwards(its) else (other, theirs)
+        raise InputError(
+            f"only {file} has its columns in the order {_listed(names)}; columns count by their "
+            "position, so put them in the word's order, or name those of both files alike"
+        )
+
+
+def _runs_backwards(names: tuple[str, ...]) -> bool:
+    return _numbers(names) != sorted(_numbers(names))
 
 
 def _numbers(names: tuple[str, ...]) -> list[int]:

@@ -34,6 +34,20 @@ class Table:
         row, column = divmod(index, self.values.shape[1])
         return f"line {self.lines[row]}, value {column + 1}"
 
+    def without_index(self, *widths: int) -> "Table":
+        """Drop a first or last column that only counts, if it is one more than a caller takes."""
+        rows, columns = self.values.shape
+        if columns in widths or columns - 1 not in widths or rows < 2:
+            return self
+        for at in (0, columns - 1):
+            column = self.values[:, at]
+            could_be_bits = column[-1] == 1 and not self.header
+            if (column == column[0].real // 1 + np.arange(rows)).all() and not could_be_bits:
+                names = self.header[:at] + self.header[at + 1 :]
+                form = f"{self.form}, less a column that counts"
+                return Table(np.delete(self.values, at, 1), self.lines, form, names)
+        return self
+
 
 def parse_table(text: str, *, binary: bool = False, pairs_are_decimals: bool = False) -> Table:
     """Parse rows of equal length.
@@ -67,8 +81,22 @@ def parse_table(text: str, *, binary: bool = False, pairs_are_decimals: bool = F
     if values.shape[1] == 2 and parts and not binary:
         pairs = np.ascontiguousarray(values.real[:, :: -1 if parts["swapped"] else 1])
         return Table(pairs.view(complex), np.array(numbers), f"{form}, as complex pairs")
+    header = header or _commented_names(text, numbers[0], values.shape[1])
     names = tuple(header[-values.shape[1] :]) if len(header) >= values.shape[1] else ()
     return Table(values, np.array(numbers), form, names)
+
+
+def _commented_names(text: str, first_row: int, columns: int) -> list[str]:
+    """NumPy and MATLAB users write the columns' names as a comment just above the data."""
+    above = text.split("\n", first_row)[: first_row - 1][-1:]
+    comment = re.fullmatch(r"\s*(?:#+|%+|//)\s*([^:]+)", "".join(above))
+    if not comment:
+        return []
+    for separator in (r"\s*[,;\t]\s*", r"\s+(?![(\[])"):
+        names = re.split(separator, comment[1].strip())
+        if len(names) == columns and all(len(name.split()) <= 3 for name in names):
+            return names
+    return []
 
 
 def _is_one_column_of_decimals(lines: list[Line]) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.errors import InputError
+from fadecode.files.cells import with_blanks_as_zeros
 from fadecode.files.column_names import check_order
 from fadecode.files.delimited import parse_table
 from fadecode.files.sparse_text import (
@@ -21,6 +22,7 @@ from fadecode.files.sparse_text import (
     transposed,
 )
 from fadecode.files.text import content_lines
+from fadecode.notes import log
 from fadecode.numerics.peeling import Solution
 from fadecode.numerics.sparse import SparseRows
 
@@ -50,6 +52,10 @@ def parse_matrix(text: str, role: str, suffix: str) -> MatrixFile:
         listed = "\n" * text.count("\n", 0, positions.end()) + text[positions.end() :]
         file = parse_matrix(text[: positions.start()], role, suffix)
         return _with_positions(file, _integers(_words(listed)))
+    filled, note = with_blanks_as_zeros(text)
+    if note:
+        log.warning(f"the matrix is taken {note}")
+        return MatrixFile(_dense(filled), f"dense text {note}")
     text = _DOTTED.sub(_without_dots, text)
     lines = list(dropwhile(lambda line: not _is_integer("".join(line[1][:1])), _words(text)))
     header = lines[0][1] if lines else []
@@ -85,6 +91,8 @@ def _are_rows_of_bits(lines: list[_Words]) -> bool:
 
 def _dense(text: str, below: int = 0) -> SparseRows:
     table = parse_table("\n" * below + text.split("\n", below)[-1], binary=True)
+    if (table.values.real > 1).any():
+        table = table.without_index(table.values.shape[1] - 1)
     check_size(*table.values.shape)
     check_order("the matrix", table.header)
     wrong = np.flatnonzero((table.values != 0) & (table.values != 1))

@@ -16,20 +16,24 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.errors import InputError, whole_number
+from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.raw import RawType
 from fadecode.files.text import opened, read_text
+from fadecode.notes import log
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _ARCHIVE = re.compile(r"\.sigmf(\.tar)?(\.(gz|xz|bz2|zip))?$", re.I)
 _DATATYPE = re.compile(r"([rc])(f32|f64|[iu]32|[iu]16|[iu]8)(?:_(le|be))?")
 _LONGEST_META = 64 << 20
+# These only describe a recording, and do not change what its samples mean.
+_KNOWN_EXTENSIONS = ("antenna", "capture_details", "signal", "traceability")
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,13 @@ def _capture(meta: dict[str, Any], path: str) -> Capture:
 
     if (channels := number(facts, "num_channels", 1)) != 1:
         raise InputError(f"it has {channels} channels; only one is allowed")
+    _check_extensions(facts.get("core:extensions"))
+    lost = [
+        (number(segment, "sample_start"), number(segment, "global_index"))
+        for segment in meta["captures"]
+        if "core:global_index" in segment
+    ]
+    _note_lost_samples(path, lost)
     kind = _type(facts.get("core:datatype"))
     with opened(path) as file:
         stated = facts.get("core:sha512")
@@ -129,6 +140,31 @@ def _capture(meta: dict[str, Any], path: str) -> Capture:
     if starts != sorted(starts):
         raise InputError(f"its captures must start in order, within its {starts[-1]} samples")
     return Capture(path, kind, starts, offsets)
+
+
+def _check_extensions(declared: object) -> None:
+    if isinstance(declared, dict):  # before SigMF 1.0, by name: a version, or "optional"
+        declared = [{"name": name, "optional": x == "optional"} for name, x in declared.items()]
+    for extension in declared if isinstance(declared, list) else []:
+        is_needed = isinstance(extension, dict) and extension.get("optional") is False
+        if is_needed and extension.get("name") not in _KNOWN_EXTENSIONS:
+            raise InputError(
+                f"it needs the extension {shown(extension.get('name'))}, which is not optional "
+                f"and is not one of {', '.join(_KNOWN_EXTENSIONS)}"
+            )
+
+
+def _note_lost_samples(path: str, indices: list[tuple[int, int]]) -> None:
+    """`indices` has segments' first samples: their places in the file, and in the whole stream."""
+    jumps = [
+        (at, index - at - (earlier - then)) for (then, earlier), (at, index) in pairwise(indices)
+    ]
+    if jumps := [jump for jump in jumps if jump[1]]:
+        at, count = jumps[0]
+        log.warning(
+            f"{path}: core:global_index shows {count} samples lost before sample {at} (gaps in "
+            f"all: {len(jumps)}). The pieces are joined, so later words may be out of step"
+        )
 
 
 def _type(datatype: object) -> RawType:

@@ -23,6 +23,7 @@ from fadecode.files.output import PathLike
 from fadecode.files.raw import RawType, centred, raw_type
 from fadecode.files.sigmf_capture import is_sigmf, open_capture
 from fadecode.files.text import HEAD_BYTES, opened, read_text, split_selector, text_encoding
+from fadecode.files.units import level_in
 
 MAX_LOADED_VALUES = 1 << 27  # of a .npz or .mat variable, which cannot be streamed
 
@@ -55,7 +56,7 @@ class Values:
 
 @contextlib.contextmanager
 def open_values(source: PathLike, role: str, width: int | None = None) -> Iterator[Values]:
-    """Open `source` ("-" is stdin) for its `role`: bits, gains, llr or samples.
+    """Open `source` ("-" is stdin) for its `role`: bits, gains, llr, samples or trace.
 
     `width` is the length of a row, where the caller knows it.
     """
@@ -114,17 +115,21 @@ def _open(
         return Values(path, shape, partial(read, path, file.tell()), f".npy of {dtype.name}")
     if kind:
         found = containers.variables(file, kind)
-        variable = found[chosen := containers.choose(found, selector, role)]
+        variable = found[
+            chosen := containers.choose(found, selector, role.replace("trace", "gains"))
+        ]
         if math.prod(variable.shape) > MAX_LOADED_VALUES:
             raise InputError(
                 f"shape {variable.shape} is past the {MAX_LOADED_VALUES} values that a {kind} "
                 "variable may have; use .npy"
             )
-        return _in_memory(variable.load(), f"{kind} variable {chosen}")
+        values = _in_memory(variable.load(), f"{kind} variable {chosen}")
+        return replace(values, header=(chosen,) * (level_in(chosen) == "db"))
     raw = raw_type(selector, suffix)
     if raw is None and (text_encoding(head) or head.startswith(b"PK")):
-        decimals = role != "bits" and role != "samples" and width != 2
+        decimals = role != "bits" and role != "samples" and role != "trace" and width != 2
         table = parse_table(read_text(file), binary=role == "bits", pairs_are_decimals=decimals)
+        table = table.without_index(1, width or 1)
         return replace(_in_memory(table.values, table.form), place=table.place, header=table.header)
     if raw is None and role != "bits":
         raise InputError(
