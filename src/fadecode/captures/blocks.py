@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadecode.arrays import Array
+from fadecode.captures.fit import sample_of
 from fadecode.captures.receiver import Receiver
 from fadecode.decoders.confidence import Assessment
 
@@ -16,6 +17,7 @@ _BLOCKS_AHEAD = 3
 
 @dataclass(frozen=True)
 class Block:
+    sample: tuple[Array, Array]  # the first words' bits and reliabilities
     words: Array
     counts: Counter[str]
     assessment: Assessment | None
@@ -47,7 +49,7 @@ def _decode(receiver: Receiver, start: int, stop: int, assesses: bool) -> Block:
     )
     counts = Counter(clean=kept - changed, corrected=changed, given_up=failed)
     counts.update(accepted=kept, rejected=len(words) - kept)
-    return Block(words, counts, found)
+    return Block(sample_of(bits, reliability), words, counts, found)
 
 
 def _differs(one: Array, other: Array) -> Array:

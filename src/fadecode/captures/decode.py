@@ -1,7 +1,6 @@
 """`decode_file`: what a receiver wrote, into words, messages or the bytes that were sent."""
 
 import contextlib
-import logging
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, BinaryIO
@@ -11,6 +10,7 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.captures import framing
 from fadecode.captures.blocks import decoded_blocks
+from fadecode.captures.fit import FitCheck
 from fadecode.captures.paths import check_paths
 from fadecode.captures.places import by_symbol
 from fadecode.captures.receiver import Receiver
@@ -25,6 +25,7 @@ from fadecode.files.writers import open_output, open_verdicts, open_writer
 from fadecode.link.conditions import Conditions
 from fadecode.link.layout import Layout
 from fadecode.modems.catalogue import ModemLike
+from fadecode.notes import log
 
 
 def decode_file(
@@ -135,16 +136,20 @@ def decode_file(
         count = receiver.word_count()
         receiver.describe()
         for note in filter(None, made.recipe.notes(made.code).values()):
-            logging.getLogger("fadecode").warning("%s %s", made.name, note)
+            log.warning("%s %s", made.name, note)
         write, counts = _open_sink(receiver, count, output, out, stack), Counter[str]()
         record = confidence and stack.enter_context(open_verdicts(confidence, count))
+        fit = FitCheck(made)
         for block in decoded_blocks(receiver, count, assesses):
+            fit.add(*block.sample)
             write(block.words)
             counts.update(block.counts)
             if record and block.assessment:
                 record(block.assessment.confidence, block.assessment.accepted)
     if soft:
         soft.advise()
+    if warning := fit.warning():
+        log.warning(warning)
     names = ["clean", "corrected", "given_up", *["accepted", "rejected"] * assesses]
     return {name: counts[name] for name in names}
 

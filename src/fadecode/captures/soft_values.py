@@ -1,7 +1,5 @@
 """The forms in which receivers write soft values, turned into LLRs that are positive for 0."""
 
-import logging
-
 import numpy as np
 
 from fadecode import arrays
@@ -9,6 +7,7 @@ from fadecode.arrays import Array
 from fadecode.errors import InputError, one_of
 from fadecode.files.raw import middle
 from fadecode.files.values import Values
+from fadecode.notes import log
 
 _BYTE_MIDDLE = 127.5
 
@@ -49,7 +48,7 @@ class SoftValues:
             fact, form = "no value is negative", "offset if they run from a sure 0 to a sure 1"
             if self._most <= 1:
                 fact, form = "all values lie in 0..1", "probability if they are chances of a 1"
-            logging.getLogger("fadecode").warning(
+            log.warning(
                 "%s: %s, so as LLRs they all say one bit; give --llr-form %s",
                 self._name,
                 fact,

@@ -20,7 +20,7 @@ _CHEAP_TRELLIS, _LARGEST_TRELLIS = 1 << 19, 1 << 27
 class Assessment:
     """Decoded words with a verdict on each, from `Decoder.assess`.
 
-    `words` is (..., n), and holds the hard decisions where a word is not `accepted`. `doubt` is
+    `words` is (..., n), and holds the hard decisions where `accept=` rejects one. `doubt` is
     the chance that the word found is not the one sent, and is 1 where none was found. `is_exact`
     says whether that sums over all codewords, or is an estimate.
 
@@ -87,7 +87,7 @@ class Judge:
             rivals = np.logaddexp(rivals, self._noise - own)
         with np.errstate(over="ignore"):
             doubt = 1 / (1 + np.exp(-rivals))
-        accepted = (failed[0] == 0) & (doubt <= self._most_doubt)
+        accepted = (failed[0] == 0) & (doubt <= self._most_doubt) & (doubt < 1)
         if self._most_doubt < 1:
             np.copyto(out, bits, where=~accepted)
         return doubt, accepted
