@@ -11,7 +11,11 @@ from truth import DATA, counts
 import fadecode as fc
 
 RELEASE = DATA / "release_0.1.0"
-ENDED = json.loads((RELEASE / "ended.json").read_text())
+ENDED = [
+    (release, *entry)
+    for release in ("0.1.0", "0.2.0")
+    for entry in json.loads((DATA / f"release_{release}" / "ended.json").read_text())
+]
 
 
 @pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
@@ -23,10 +27,10 @@ def test_names_signatures_and_flags_stay(release):
         assert not [new for new in added if new[0] is True or "_empty" in str(new[1])], name
 
 
-@pytest.mark.parametrize(("case", "ended"), ENDED, ids=range(len(ENDED)))
-def test_a_released_file_resumes_to_the_counts_of_that_release(case, ended):
-    for name in ("started.csv", "trace.txt"):
-        shutil.copy(RELEASE / name, name)
+@pytest.mark.parametrize(("release", "case", "ended"), ENDED, ids=range(len(ENDED)))
+def test_a_released_file_resumes_to_the_counts_of_that_release(release, case, ended):
+    shutil.copy(DATA / f"release_{release}" / "started.csv", ".")
+    shutil.copy(RELEASE / "trace.txt", ".")
     before, resumed = (
         len(fc.load("started.csv")),
         fc.simulate(**case, frames=5000, out="started.csv"),
@@ -38,7 +42,10 @@ def test_a_released_file_resumes_to_the_counts_of_that_release(case, ended):
         for *exact, wer, stop in counts(fc.simulate(**case, frames=5000))
     ]
     # The draws of these two changed, so their old rows stay beside new ones.
-    if "doppler" in case.get("channel", "") or ("method" in case and "modulation" not in case):
+    changed = "doppler" in case.get("channel", "") or (
+        "method" in case and "modulation" not in case
+    )
+    if release == "0.1.0" and changed:
         assert len(fc.load("started.csv")) == before + len(resumed)
         return
     assert len(fc.load("started.csv")) == before

@@ -86,7 +86,7 @@ def _row(decoder: Decoder, probe: Probe) -> Row:
         "from_db": slope and slope.first.ebn0_db,
         "to_db": slope and slope.last.ebn0_db,
         "method": slope.last.method if slope else probe.method,
-        "reliable": slope and slope.first.reliable and slope.last.reliable,
+        "reliable": slope and slope.first.reliable and slope.last.reliable and ":" not in status,
     }
     return labelled(decoder.code, decoder.recipe, probe.link, values)
 
@@ -110,7 +110,9 @@ def _climb(decoder: Decoder, probe: Probe) -> tuple[_Slope | None, str]:
         # A steeper slope can bear rougher rates for the same relative error.
         precision = min(0.1, 0.03 * max(1, slope)) if slopes else 0.1
         reading = probe.read(decoder, "wer", float(ebn0_db), precision)
-        if reading.spread > _USABLE_SPREAD:
+        if reading.trace_note:
+            verdicts.append(f"not settled: at {ebn0_db} dB the rate {reading.trace_note}")
+        if reading.spread > _USABLE_SPREAD or reading.trace_note:
             break
         slopes += [_Slope(readings[-1], reading)] if readings else []
         readings.append(reading)

@@ -1,6 +1,5 @@
 """Measuring one decoder at one Eb/N0 after another, by the best method for its link."""
 
-import logging
 import math
 import time
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.errors import one_of, whole_number
 from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
+from fadecode.notes import log
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
 from fadecode.running.chunks import Chunks
@@ -36,6 +36,7 @@ class Reading:
     spread: float  # half the 95% interval of log10(rate)
     reliable: bool
     method: str
+    trace_note: str | None
 
     @property
     def log(self) -> float:
@@ -92,10 +93,11 @@ class Probe:
         value, high = row[rate], row[f"{rate}_high"]
         if row["seconds"] > _WORTH_A_NOTE_SECONDS:
             note = f"{row['code']} {row['decoder']} at {ebn0_db:g} dB: {rate} {value:.2e}"
-            logging.getLogger("fadecode").info("%s", note)
+            log.info("%s", note)
         # From the upper end, which stays finite when few errors fell.
         spread = (high / value - 1) / math.log(10) if value else math.inf
-        return Reading(ebn0_db, value, high, spread, row["reliable"] is not False, method)
+        is_reliable = row["reliable"] is not False
+        return Reading(ebn0_db, value, high, spread, is_reliable, method, row["trace_note"])
 
     def microseconds_a_word(self, decoder: Decoder, ebn0_db: float) -> float:
         """The decoder alone, on one core, on words received at this Eb/N0."""

@@ -14,7 +14,8 @@ from fadecode.channels.channel import Awgn, Channel, IndependentFading
 from fadecode.channels.doppler import DopplerFading
 from fadecode.channels.laws import Law, Rician
 from fadecode.channels.ofdm import Ofdm
-from fadecode.channels.supplied import OwnChannel, Trace
+from fadecode.channels.supplied import OwnChannel
+from fadecode.channels.trace import Trace
 from fadecode.errors import InputError, real_number, shown, whole_number
 from fadecode.specs import Entry, Spec, number_text, parsed
 from fadecode.user_classes import name_of
@@ -37,7 +38,7 @@ OTHERS: list[Entry[Channel]] = [
         "tdl-a, tdl-b, tdl-c, tdl-a30, tdl-b100, tdl-c300, epa, eva, etu, or a file of taps",
         Ofdm,
     ),
-    Entry("trace:PATH", "recorded gains, scaled to unit mean power; key unit=db", Trace),
+    Entry("trace:PATH", "recorded gains, scaled to unit mean power; key unit=db or power", Trace),
 ]
 CHANNELS: dict[str, Entry[Any]] = {entry.name: entry for entry in LAWS}
 CHANNELS |= {entry.name: entry for entry in OTHERS}

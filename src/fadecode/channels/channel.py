@@ -34,6 +34,7 @@ class Channel(ABC):
     period = 1  # symbols after which its statistics repeat
     widest_pilot_spacing = math.inf  # in symbols, by the sampling theorem
     array = AntennaArray()
+    recorded: Array | None = None  # all of its amplitudes, if it is a recording
     # A change to what a seed draws raises this, here or in the channels that it touches.
     stream_version = 1
 

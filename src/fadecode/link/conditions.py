@@ -1,6 +1,5 @@
 """The link's options, checked together: modulation, channel, interleaving, gain estimate."""
 
-import logging
 import math
 from dataclasses import dataclass
 from typing import Any, Unpack
@@ -16,6 +15,7 @@ from fadecode.link.options import OPTIONS, LinkOptions
 from fadecode.link.pilots import TAPS, Pilots, check_spacing, pilots_for
 from fadecode.modems.catalogue import modem
 from fadecode.modems.modem import Modem
+from fadecode.notes import log
 
 MAX_EBN0_DB = 200
 MAX_POINTS = 10_000
@@ -50,7 +50,7 @@ class Conditions:
         if spacing is not None:
             check_spacing(made, spacing := whole_number("pilot_spacing", spacing, 2, 4096))
             if spacing * made.array.tx > made.widest_pilot_spacing:
-                logging.getLogger("fadecode").warning(
+                log.warning(
                     "a pilot spacing of %d is too wide to follow %s, which needs %d or less",
                     *(spacing, made.name, made.widest_pilot_spacing // made.array.tx),
                 )

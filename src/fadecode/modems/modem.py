@@ -160,6 +160,11 @@ class Modem:
         """The same along each real axis: (axes, place, label)."""
         return np.array([self.boundaries.real, self.boundaries.imag][: self.axes])
 
+    @cached_property
+    def nearest(self) -> float:
+        """The shortest of those steps."""
+        return float(np.linalg.norm(self.steps, axis=0).min())
+
     def log_error_rate(self, snr: Array) -> Array:
         """The log of the bit error rate at a symbol SNR; here, from each bit's nearest boundary."""
         distances, counts = np.unique(abs(self.boundaries).round(9), return_counts=True)
@@ -171,7 +176,7 @@ class Modem:
 
     @cached_property
     def _odds_table(self) -> tuple[float, Array]:
-        nearest = float(np.linalg.norm(self.steps, axis=0).min())
+        nearest = self.nearest
         grid = np.clip(np.arange(_ODDS_CELLS + 2) / _ODDS_CELLS, 1e-7, 1 - 1e-7)
         x = grid / (1 - grid)
         return nearest, (self._log_odds((x / nearest) ** 2) / (x + x * x)).astype(np.float32)

@@ -2,7 +2,6 @@
 
 import contextlib
 import glob
-import logging
 import os
 import time
 from collections.abc import Iterator, Sequence
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike, check_writable, is_stream, replacing
+from fadecode.notes import log
 from fadecode.results.point import Point, Run
 from fadecode.results.store import format_points, read_points
 
@@ -38,7 +38,7 @@ class ResultsFile:
         was_behind, refusal = self._is_behind, self._write(self.path)
         self._is_behind = refusal is not None
         if refusal and not was_behind:
-            logging.getLogger("fadecode").warning("%s; will try again", refusal)
+            log.warning("%s; will try again", refusal)
 
     def finish(self, points: Sequence[Point]) -> None:
         """The last update. If the file stays refused, the points go to a new one beside it."""
@@ -53,7 +53,7 @@ class ResultsFile:
             spare = next(name for name in names if not os.path.lexists(name))
             if refusal := self._write(spare):
                 raise refusal
-            logging.getLogger("fadecode").warning(
+            log.warning(
                 "%s could not be replaced, so the results are in %s; merge joins them", path, spare
             )
 

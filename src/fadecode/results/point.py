@@ -8,6 +8,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.formulas.rates import Shape
+from fadecode.link.recording import Recording
 from fadecode.results import intervals, tally
 
 Row = dict[str, Any]
@@ -60,6 +61,7 @@ class Point:
     frames_a_fade: float
     runs: dict[int, Run]
     notes: dict[str, str] = field(default_factory=dict)  # columns that a user added to the file
+    recording: Recording | None = None
 
     def joined(self, other: "Point") -> "Point":
         """Runs with one seed drew the same frames, so only the longer counts."""
@@ -87,7 +89,9 @@ class Point:
         row["seed"] = seeds[0] if len(seeds) == 1 else " ".join(map(str, seeds))
         row["seconds"] = round(sum(run.seconds for run in runs), 6)
         row["stop"] = runs[0].stop if len(runs) == 1 else "merged"
-        row |= quality | {name: labels[name] for name in ("interleave", *SETTINGS[1:])}
+        caveat = self.recording and self.recording.caveat(row["wer"])
+        row |= quality | ({"reliable": False} if caveat else {}) | {"trace_note": caveat}
+        row |= {name: labels[name] for name in ("interleave", *SETTINGS[1:])}
         return (
             row
             | {"n": self.shape.n, "k": self.shape.k, "d_min": self.shape.d}

@@ -18,6 +18,7 @@ from fadecode.errors import InputError
 from fadecode.files.output import PathLike, is_stream
 from fadecode.files.text import opened, read_text
 from fadecode.formulas.rates import Shape
+from fadecode.link.recording import Recording
 from fadecode.results import tally
 from fadecode.results.point import LABELS, NOTES, SETTINGS, Point, Proposal, Row, Run
 from fadecode.results.render import as_csv, from_csv_cell
@@ -85,6 +86,7 @@ def _state(point: Point) -> str:
         "runs": runs,
     }
     state |= {name: point.labels[name] for name in NOTES if point.labels[name]}
+    state |= {"recording": asdict(point.recording)} if point.recording else {}
     return json.dumps(state | {"check": _check(point.identity, state)}, separators=(",", ":"))
 
 
@@ -141,7 +143,9 @@ def _from_state(cell: dict[str, str]) -> Point:
     labels = {name: cell[name] for name in LABELS} | {name: state.get(name) for name in SETTINGS}
     labels |= {name: state.get(name) for name in NOTES}
     frames_a_fade = state["frames_a_fade"] or math.inf
-    return Point(cell["identity"], labels, Shape(*state["shape"]), frames_a_fade, runs)
+    recorded = Recording(**state["recording"]) if "recording" in state else None
+    shape = Shape(*state["shape"])
+    return Point(cell["identity"], labels, shape, frames_a_fade, runs, recording=recorded)
 
 
 def _check_unedited(cell: dict[str, str], row: Row) -> None:

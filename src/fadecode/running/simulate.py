@@ -1,7 +1,6 @@
 """`simulate`: from codes, decoders and a link to a table of error rates."""
 
 import contextlib
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Unpack
@@ -13,6 +12,7 @@ from fadecode.errors import one_of, whole_number
 from fadecode.files.output import PathLike
 from fadecode.link.conditions import Conditions, ebn0_points
 from fadecode.link.options import LinkOptions, with_link_options
+from fadecode.notes import log
 from fadecode.results import tally
 from fadecode.results.locking import locked
 from fadecode.results.table import Results
@@ -82,7 +82,7 @@ def simulate(
         sweep.run(pool, progress)
     results = sweep.results()
     if any(one.recipe.present < 1 and not one.recipe.accept for one in decoders):
-        logging.getLogger("fadecode").warning("present= changes no count without accept=")
+        log.warning("present= changes no count without accept=")
     _advise(results, any(importance.is_trusted(one, conditions) for one in decoders), budget)
     return results
 
@@ -92,7 +92,7 @@ def checked_seed(seed: int) -> int:
 
 
 def _advise(results: Results, can_weigh: bool, budget: Budget) -> None:
-    warn = logging.getLogger("fadecode").warning
+    warn = log.warning
     capped = [row for row in results if row["stop"] == "max-frames" and row["method"] == "plain"]
     if few := sum(
         row["undetected_errors" if budget.measure else "word_errors"] < _FEW_ERRORS
@@ -104,7 +104,8 @@ def _advise(results: Results, can_weigh: bool, budget: Budget) -> None:
         warn("%d of the points hit the frame cap with few errors; %s", few, remedy)
     if doubtful := sum(row["reliable"] is False for row in results):
         warn(
-            "%d of the estimates are unreliable: they rest on few weights, or may miss some errors",
+            "%d of the estimates are unreliable: they rest on few weights or few recorded "
+            "fades, or may miss some errors",
             doubtful,
         )
     if longer := sum(row["frames"] > budget.frames for row in results):

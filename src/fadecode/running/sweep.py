@@ -11,6 +11,7 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.fingerprint import fingerprint
 from fadecode.formulas.rates import Shape
 from fadecode.link.conditions import Conditions
+from fadecode.link.recording import recording
 from fadecode.results.locking import ResultsFile
 from fadecode.results.point import Point, Run
 from fadecode.results.table import Results
@@ -110,4 +111,7 @@ def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str
         sampler, frames_a_fade = importance.sampler_for(decoder, link), 1
         content += sampler.identity
     identity = f"p{fingerprint(content)}"  # the letter keeps a spreadsheet from reading a number
-    return Point(identity, labels | link.labels(code.n), Shape.of(code), frames_a_fade, {})
+    order = decoder.recipe.fades_to_fail(code.d_min) or code.d_min
+    recorded = recording(link, code.n, order, link.noise_var(code.rate, ebn0_db))
+    labels |= link.labels(code.n)
+    return Point(identity, labels, Shape.of(code), frames_a_fade, {}, recording=recorded)

@@ -1,0 +1,59 @@
+"""How much of a recorded channel an error rate rests on.
+
+A word fails about as often as exp(-SNR * the power of its weakest bits), by Chernoff's bound, for
+as many bits as must fade together. The effective number of those weights is the number of fades.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fadecode.arrays import Array
+from fadecode.channels.trace import FEWEST_FADES
+from fadecode.link.conditions import Conditions
+
+_MOST_ON_ZEROS = 0.2
+
+
+@dataclass(frozen=True)
+class Recording:
+    spans: int  # of the trace, each a word or a fade long, whichever is longer
+    fades: float  # the effective number of those that cause the errors
+    on_zeros: float  # the share of errors where a gain is exactly zero
+
+    def caveat(self, wer: float) -> str | None:
+        if self.on_zeros > _MOST_ON_ZEROS:
+            return "rests on gains of exactly zero"
+        # No span fails more often than always, so a high rate must rest on many.
+        if max(self.fades, wer * self.spans) < FEWEST_FADES:
+            return f"rests on under {FEWEST_FADES} of the trace's fades"
+        return None
+
+
+def recording(link: Conditions, n: int, order: int, noise_var: float) -> Recording | None:
+    """For words of n bits that fail when `order` of them fade. None if nothing is recorded."""
+    amplitudes = link.channel.recorded
+    if amplitudes is None:
+        return None
+    m = link.modem.bits_per_symbol
+    depth = link.depth or 1
+    powers = np.repeat(amplitudes**2, m)
+    blocks = np.resize(powers, (max(powers.size // (n * depth), 1), n, depth))
+    weakest = np.partition(blocks, order - 1, axis=1)[:, :order]
+    exponents = weakest.sum(axis=1, dtype=float).ravel() * link.modem.nearest**2 / noise_var
+    weights = np.exp(exponents.min() - exponents)
+    on_zeros = weights[(weakest == 0).any(axis=1).ravel()].sum() / weights.sum()
+    symbols_a_fade = _coherence(amplitudes) * m
+    words_a_fade = max(symbols_a_fade // n, min(symbols_a_fade, depth), 1)
+    by_fade = np.add.reduceat(weights, np.arange(0, weights.size, words_a_fade))
+    fades = by_fade.sum() ** 2 / (by_fade @ by_fade) if np.ptp(amplitudes) else np.inf
+    return Recording(by_fade.size, round(float(min(fades, 1e9)), 1), round(float(on_zeros), 3))
+
+
+def _coherence(amplitudes: Array) -> int:
+    """The first power of two, in symbols, at which the correlation is under a half."""
+    centred = amplitudes[: 1 << 20] - amplitudes[: 1 << 20].mean()
+    lag = 1
+    while lag < centred.size and 2 * (centred[lag:] @ centred[:-lag]) > centred @ centred:
+        lag *= 2
+    return lag
