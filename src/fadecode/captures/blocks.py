@@ -11,6 +11,7 @@ from fadecode.arrays import Array
 from fadecode.captures.fit import sample_of
 from fadecode.captures.receiver import Receiver
 from fadecode.decoders.confidence import Assessment
+from fadecode.decoders.decoder import Decoder
 
 _BLOCKS_AHEAD = 3
 
@@ -23,18 +24,20 @@ class Block:
     assessment: Assessment | None
 
 
-def decoded_blocks(receiver: Receiver, count: int, assesses: bool) -> Iterator[Block]:
+def decoded_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iterator[Block]:
+    def decode(start: int, stop: int) -> Block:
+        return decode_block(decoder, *receiver.words(start, stop), assesses)
+
     ahead: deque[Future[Block]] = deque()
-    with ThreadPoolExecutor(1 if receiver.decoder.recipe.is_own else 2) as pool:
-        for start, stop in receiver.layout.blocks(count):
-            ahead.append(pool.submit(_decode, receiver, start, stop, assesses))
+    with ThreadPoolExecutor(1 if decoder.recipe.is_own else 2) as pool:
+        for start, stop in receiver.layout.blocks(receiver.count):
+            ahead.append(pool.submit(decode, start, stop))
             if len(ahead) > _BLOCKS_AHEAD:
                 yield ahead.popleft().result()
         yield from (future.result() for future in ahead)
 
 
-def _decode(receiver: Receiver, start: int, stop: int, assesses: bool) -> Block:
-    decoder, (bits, reliability) = receiver.decoder, receiver.inputs(start, stop)
+def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, assesses: bool) -> Block:
     if assesses and reliability is not None:
         found = decoder.assess(bits, reliability)
         words, accepted, given_up = found.words, found.accepted, found.doubt == 1

@@ -1,5 +1,7 @@
 """From a receiver's files to a decoder's inputs, a block of words at a time."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,13 +9,15 @@ import numpy as np
 
 from fadecode import arrays
 from fadecode.arrays import Array
-from fadecode.captures.places import count_rows, located
+from fadecode.captures.inputs import Inputs
+from fadecode.captures.places import by_symbol, count_rows, located
 from fadecode.captures.soft_values import SoftValues
-from fadecode.decoders.decoder import Decoder
+from fadecode.codes.linear import Code
 from fadecode.errors import InputError
 from fadecode.files.column_names import check_same_order
 from fadecode.files.units import WORDING, as_amplitudes, gain_unit, level_in
-from fadecode.files.values import Values
+from fadecode.files.values import Values, open_values
+from fadecode.link.conditions import Conditions
 from fadecode.link.layout import InRows, Layout
 from fadecode.link.reception import Reception
 from fadecode.modems.modem import Modem
@@ -24,23 +28,30 @@ _SIGNED = "real gains are magnitudes (for decibels use --gains-db; save signed g
 
 @dataclass(frozen=True)
 class Receiver:
-    """`kind` says what `main` holds: "bits", "llr" or "samples"."""
+    """`main` holds the bits, the LLRs or the samples."""
 
-    decoder: Decoder
+    inputs: Inputs
+    code: Code
     modem: Modem
     layout: Layout
-    kind: str
+    wanted: str  # the kind of reliability
     main: Values
     gains: Values | None
-    gains_db: bool
-    soft: SoftValues | None  # for "llr"
-    opposite_sample_sign: bool
-    noise_var: float | None
-    wanted: str  # the kind of reliability
 
-    def word_count(self) -> int:
-        """Checks the files' shapes against the code and each other."""
-        code, layout, main = self.decoder.code, self.layout, self.main
+    @property
+    def kind(self) -> str:
+        return self.inputs.kind
+
+    @cached_property
+    def soft(self) -> SoftValues | None:
+        if self.kind != "llr":
+            return None
+        return SoftValues(self.main, self.inputs.llr_form, self.inputs.llr_factor)
+
+    @cached_property
+    def count(self) -> int:
+        """The number of words. It checks the files' shapes against the code and each other."""
+        code, layout, main = self.code, self.layout, self.main
         if self.kind == "samples" and layout.m > 1 and (main.is_flat or code.n % layout.m):
             count = main.size * layout.m // (code.n * layout.depth) * layout.depth
             if layout.symbols(count) != main.size or not main.is_flat:
@@ -67,9 +78,9 @@ class Receiver:
 
     def describe(self) -> None:
         """Say how each file was read."""
-        files, say = [self.main, *filter(None, [self.gains])], log.info
+        files = [self.main, *filter(None, [self.gains])]
         for kind, file in zip((self.kind, "gains"), files, strict=False):
-            say("%s from %s%s", kind, file, "" if file.is_flat else ", a word a row")
+            log.info("%s from %s%s", kind, file, "" if file.is_flat else ", a word a row")
         if self.gains and (self.wanted not in ("gain", "none") or self._gain_unit == "db"):
             log.info(f"the gains are read as {WORDING[self._gain_unit]}")
         flat = [file.name for file in files if file.is_flat]
@@ -86,13 +97,13 @@ class Receiver:
         names = self.gains.header
         if self.wanted in ("gain", "none"):  # all linear units rank the bits alike
             names = tuple(name for name in names if level_in(name) == "db")
-        return gain_unit(self.gains.name, names, "db" if self.gains_db else None)
+        return gain_unit(self.gains.name, names, "db" if self.inputs.gains_db else None)
 
     @property
     def _per_value(self) -> int:
         return self.layout.m if self.kind == "samples" else 1
 
-    def inputs(self, start: int, stop: int) -> tuple[Array, Array | None]:
+    def words(self, start: int, stop: int) -> tuple[Array, Array | None]:
         """The hard decisions and their reliabilities, each (words, n)."""
         first, last = (-(-word * self.layout.n // self._per_value) for word in (start, stop))
         with located(first, 0, **{self.kind: self.main}, gains=self.gains):
@@ -110,10 +121,10 @@ class Receiver:
     def _demodulated(
         self, samples: Array, gains: Array | None, start: int, stop: int
     ) -> tuple[Array | None, Array | None]:
-        samples = samples * -1.0 if self.opposite_sample_sign else samples
+        samples = samples * -1.0 if self.inputs.opposite_sample_sign else samples
         _, signal, sizes = self.modem.equalise(samples, 1.0 if gains is None else gains)
         # Without N0, LLRs of one bit an axis are off by a factor that most searches do not see.
-        rows, noise_var = InRows(self.layout, start, stop - start), self.noise_var or 1.0
+        rows, noise_var = InRows(self.layout, start, stop - start), self.inputs.noise_var or 1.0
         bits, values = Reception(self.modem, rows, signal, sizes, noise_var).inputs(self.wanted)
         return bits.copy(), values if values.size else None
 
@@ -126,8 +137,8 @@ class Receiver:
             bits = (llr < 0).view(np.uint8)
             if gains is None:
                 return bits, np.abs(llr)
-        if wanted == "csi" and gains is not None and self.noise_var:
-            return bits, self.modem.gain_reliability(gains, self.noise_var)
+        if wanted == "csi" and gains is not None and self.inputs.noise_var:
+            return bits, self.modem.gain_reliability(gains, self.inputs.noise_var)
         return bits, None if wanted == "none" else gains
 
     def _real(self, values: Array) -> Array:
@@ -151,3 +162,22 @@ class Receiver:
             if gains.dtype.kind != "c":
                 arrays.require_all("gains", gains, gains >= 0, _SIGNED)
         return gains
+
+
+@contextlib.contextmanager
+def open_receiver(inputs: Inputs, code: Code, link: Conditions, wanted: str) -> Iterator[Receiver]:
+    modem = link.modem
+    with contextlib.ExitStack() as stack:
+        main = stack.enter_context(open_values(inputs.path, inputs.kind, code.n))
+        main = by_symbol(main, modem.samples_per_symbol if inputs.kind == "samples" else 1)
+        gains = None
+        if inputs.gains is not None:
+            gains = stack.enter_context(open_values(inputs.gains, "gains", code.n))
+        layout = Layout(code.n, modem.bits_per_symbol, link.depth)
+        receiver = Receiver(inputs, code, modem, layout, wanted, main, gains)
+        soft = receiver.soft
+        _ = receiver.count  # a wrong shape is refused before anything else is said
+        receiver.describe()
+        yield receiver
+    if soft:
+        soft.advise()

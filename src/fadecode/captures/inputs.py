@@ -1,0 +1,90 @@
+"""The files that `decode` is given, and whether they hold what its decoder needs."""
+
+from dataclasses import dataclass
+
+from fadecode.decoders.decoder import Decoder
+from fadecode.errors import InputError, real_number
+from fadecode.files.output import PathLike
+from fadecode.modems.modem import Modem
+
+_KINDS = ("bits", "llr", "samples")
+_GOES_WITH = {
+    "gains_db": "gains",
+    "llr_form": "llr",
+    "llr_scale": "llr",
+    "opposite_llr_sign": "llr",
+    "opposite_sample_sign": "samples",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """As the keywords of `decode_file`."""
+
+    bits: PathLike | None
+    llr: PathLike | None
+    samples: PathLike | None
+    gains: PathLike | None
+    gains_db: bool
+    llr_form: str | None
+    llr_scale: float | None
+    opposite_llr_sign: bool
+    opposite_sample_sign: bool
+    noise_var: float | None
+
+    def __post_init__(self) -> None:
+        if sum(getattr(self, kind) is not None for kind in _KINDS) != 1:
+            raise InputError("give one input: --bits, --llr or --samples")
+        for name in ("noise_var", "llr_scale"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, real_number(name, value, 1e-30, 1e30))
+        for name, needed in _GOES_WITH.items():
+            if getattr(self, name) and getattr(self, needed) is None:
+                raise InputError(f"--{name.replace('_', '-')} needs --{needed}")
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in _KINDS if getattr(self, kind) is not None)
+
+    @property
+    def path(self) -> PathLike:
+        path: PathLike = getattr(self, self.kind)
+        return path
+
+    @property
+    def llr_factor(self) -> float:
+        return (self.llr_scale or 1.0) * (-1 if self.opposite_llr_sign else 1)
+
+    def check_kind(self, decoder: Decoder, modem: Modem, wanted: str) -> None:
+        """`wanted` is the kind of reliability."""
+        name = decoder.name
+        if self.opposite_sample_sign and not modem.is_coherent:
+            raise InputError(f"the samples of {modem.name} have no sign")
+        if wanted == "soft" and self.kind == "bits":
+            other = "a gain-only decoder" if decoder.recipe.is_own else f"flip or csi-{name}"
+            raise InputError(
+                f"{name} needs soft values, --llr or --samples; for --bits use {other}"
+            )
+        if wanted == "soft" and self.kind == "llr" and self.gains is not None:
+            raise InputError(
+                f"{name} has no use for --gains beside --llr, which holds them already"
+            )
+        needs_gains = self.kind == "samples" or (self.kind == "bits" and wanted != "none")
+        if needs_gains and self.gains is None:
+            raise InputError(f"{name} on --{self.kind} needs --gains")
+
+    def check_scale(self, decoder: Decoder, modem: Modem, wanted: str, assesses: bool) -> None:
+        """Refuse values of unknown scale where the scale would change the result."""
+        recipe = decoder.recipe
+        scale_shows = assesses or recipe.rounding or not recipe.kind.claims.is_scale_free
+        llrs_need_noise = self.kind == "samples" and (scale_shows or not modem.is_binary)
+        needs_noise = wanted == "csi" or (wanted == "soft" and llrs_need_noise)
+        if needs_noise and self.noise_var is None and self.gains is not None:
+            raise InputError(
+                f"{decoder.name} needs --noise-var here: N0, the variance of the complex noise"
+            )
+        is_unscaled = self.llr_form == "offset" and self.llr_scale is None
+        if scale_shows and is_unscaled and not (recipe.is_own or recipe.is_blind):
+            raise InputError(
+                f"{decoder.name} needs true LLRs here; give the size of one step as --llr-scale"
+            )

@@ -1,0 +1,59 @@
+"""Where decoded blocks go: words, messages or bytes, and their verdicts."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from fadecode.arrays import Array
+from fadecode.captures import framing
+from fadecode.captures.blocks import Block
+from fadecode.captures.receiver import Receiver
+from fadecode.errors import InputError
+from fadecode.files.output import PathLike
+from fadecode.files.writers import open_output, open_verdicts, open_writer
+
+
+@contextlib.contextmanager
+def open_sink(
+    receiver: Receiver, output: str, out: PathLike | None, confidence: PathLike | None
+) -> Iterator[Callable[[Block], None]]:
+    code = receiver.code
+    with contextlib.ExitStack() as stack:
+        write_words: Callable[[Array], object]
+        if output == "data":
+            write_words = _DataSink(receiver, stack.enter_context(open_output(out)))
+        else:
+            shape = receiver.count, code.n if output == "words" else code.k
+            write_words = stack.enter_context(open_writer(out, shape, np.uint8))
+        record = confidence and stack.enter_context(open_verdicts(confidence, receiver.count))
+
+        def write(block: Block) -> None:
+            write_words(code.message(block.words) if output == "messages" else block.words)
+            if record and block.assessment:
+                record(block.assessment.confidence, block.assessment.accepted)
+
+        yield write
+
+
+class _DataSink:
+    """Writes the bytes between the header and the padding."""
+
+    def __init__(self, receiver: Receiver, file: BinaryIO) -> None:
+        self._code, self._file, layout = receiver.code, file, receiver.layout
+        self._most = receiver.count * self._code.k // 8 - framing.HEADER_BYTES
+        self._slack = (layout.depth + layout.m) * self._code.k // 8 + 1
+        self._start, self._left = np.empty(0, np.uint8), -1
+        if self._most < 0:
+            raise InputError("the input is too short to have come from encode --data")
+
+    def __call__(self, words: Array) -> None:
+        data = np.packbits(self._code.message(words))
+        if self._left < 0:
+            self._start = np.concatenate([self._start, data])
+            if self._start.size < framing.HEADER_BYTES:
+                return
+            header, data = np.split(self._start, [framing.HEADER_BYTES])
+            self._left = framing.read_length(header, self._most, self._slack)
+        self._left -= self._file.write(data[: self._left].tobytes())
