@@ -121,6 +121,12 @@ def test_format_1_resumes_and_its_draws_are_still_ours(chunks_run):
     assert counts(kept) == counts(fc.simulate(**sweep))
 
 
+def test_an_added_column_whose_name_a_later_format_took():
+    pd.read_csv(V1).assign(decoder_note="mine").to_csv("r.csv", index=False)
+    fc.simulate("spc:4", "hard", 3, out="r.csv")
+    assert pd.read_csv("r.csv")["decoder_note (added)"].tolist()[:6] == ["mine"] * 6
+
+
 def test_a_file_that_went_through_a_spreadsheet():
     table = pd.read_csv(V1).assign(remark="checked")
     text = table.to_csv(sep=";", decimal=",", float_format="%.2E", index=False)
@@ -134,7 +140,7 @@ def test_a_file_that_went_through_a_spreadsheet():
     ("change", "message"),
     [
         (lambda t: pd.DataFrame({"a": [1]}), "not a fadecode results file"),
-        (lambda t: t.assign(fadecode_format=3), "newer"),
+        (lambda t: t.assign(fadecode_format=4), "newer"),
         (lambda t: t.drop(columns="state"), "line 2: its cell state"),
         (lambda t: t.assign(state=t["state"].str.replace("[", "[1", n=2)), "damaged"),
         (lambda t: t.assign(word_errors=7), "undo the edit"),

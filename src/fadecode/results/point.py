@@ -10,28 +10,15 @@ from fadecode.arrays import Array
 from fadecode.formulas.rates import Shape
 from fadecode.link.recording import Recording
 from fadecode.results import intervals, tally
+from fadecode.results.proposals import DEFENSIVE_SHARE, TOLERATED_MISS, Proposal
 
 Row = dict[str, Any]
-DEFENSIVE_SHARE = 0.05  # of importance frames are drawn plainly, so no weight exceeds 20
 LABELS = ("code", "decoder", "modulation", "channel", "interleave", "method")
 SETTINGS = ("ebn0_db", "csi_error", "pilots", "pilot_spacing", "latency_bits")
 NOTES = ("d_min_note", "decoder_note")
 _COUNT_NAMES = ("word_errors", "frame_errors", "bit_errors", "rejected", "undetected_errors")
 _LEAST_EFFECTIVE_SIZE = 50
 _MOST_VARIANCE_OF_VARIANCE = 0.1
-TOLERATED_MISS = 0.05
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """What a pilot run learned. Each sampler says what its numbers mean."""
-
-    components: tuple[float, ...]
-    stretches: tuple[float, ...]
-    atoms: tuple[float, ...]
-    scale: float  # weights are summed in this unit, so that their powers stay in range
-    missed: float  # the share of errors that may fall on codewords it could not list
-    measure: int = tally.WORDS  # the errors that it aims at
 
 
 @dataclass(frozen=True)

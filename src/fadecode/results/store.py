@@ -20,10 +20,12 @@ from fadecode.files.text import opened, read_text
 from fadecode.formulas.rates import Shape
 from fadecode.link.recording import Recording
 from fadecode.results import tally
-from fadecode.results.point import LABELS, NOTES, SETTINGS, Point, Proposal, Row, Run
+from fadecode.results.point import LABELS, NOTES, SETTINGS, Point, Row, Run
+from fadecode.results.proposals import restored, stored
 from fadecode.results.render import as_csv, from_csv_cell
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_NEW_IN_FORMAT_3 = ("noise", "decoder_note", "trace_note")
 _FORMAT_1_SUMS = 20
 _MARK = "fadecode_format"
 _HEADER = re.compile(rf'^.*?([,;\t|])[" ]*{_MARK}\b', re.M | re.I)
@@ -79,7 +81,7 @@ def _state(point: Point) -> str:
     for seed, run in point.runs.items():
         runs[seed] = {"whole": _compact(run.whole), "seconds": run.seconds, "stop": run.stop}
         runs[seed] |= {} if run.part is None else {"part": _compact(run.part)}
-        runs[seed] |= {"proposal": asdict(run.proposal)} if run.proposal else {}
+        runs[seed] |= {"proposal": stored(run.proposal)} if run.proposal else {}
     state = {name: point.labels[name] for name in SETTINGS} | {
         "shape": astuple(point.shape),
         "frames_a_fade": None if point.frames_a_fade == math.inf else point.frames_a_fade,
@@ -116,7 +118,7 @@ def _point(names: list[str], cells: list[str]) -> Point:
     if version > FORMAT_VERSION and cell.get("identity") != "":  # else it is a row of totals
         raise InputError(f"it is in format {version:g}, from a newer fadecode; upgrade to read it")
     for name in (*LABELS, _MARK, "identity", "state"):
-        if not cell.get(name) or (name == _MARK and version not in (1, FORMAT_VERSION)):
+        if not cell.get(name) or (name == _MARK and version not in (1, 2, 3)):
             raise InputError(f"its cell {name} is missing or wrong; was the file cut or edited?")
     try:
         point = _from_state(cell)
@@ -124,6 +126,11 @@ def _point(names: list[str], cells: list[str]) -> Point:
     except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError):
         raise InputError("its state or identity cell is damaged; was it cut or edited?") from None
     _check_unedited(cell, row)
+    if version < 3:  # a column that a user added may have a name that is ours now
+        given = {
+            f"{name} (added)" if name.lower() in _NEW_IN_FORMAT_3 else name: text
+            for name, text in given.items()
+        }
     known = {*row, _MARK, "identity", "state"}
     point.notes.update({name: text for name, text in given.items() if name.lower() not in known})
     return point
@@ -138,7 +145,7 @@ def _from_state(cell: dict[str, str]) -> Point:
         whole, part = (
             _expanded(saved[name]) if name in saved else None for name in ("whole", "part")
         )
-        proposal = Proposal(**saved["proposal"]) if "proposal" in saved else None
+        proposal = restored(saved["proposal"]) if "proposal" in saved else None
         runs[int(seed)] = Run(np.asarray(whole), part, saved["seconds"], saved["stop"], proposal)
     labels = {name: cell[name] for name in LABELS} | {name: state.get(name) for name in SETTINGS}
     labels |= {name: state.get(name) for name in NOTES}

@@ -72,8 +72,9 @@ def simulate(
         budget = replace(budget, measure=tally.UNDETECTED)
     points, seed = ebn0_points(ebn0_db), checked_seed(seed)
     decoders = pairs(code, decoder)
-    for one in decoders if method == "importance" else []:
-        importance.sampler_for(one, conditions)
+    if method == "importance":
+        for one in decoders:
+            importance.sampler_for(one, conditions)
     with contextlib.ExitStack() as stack:
         file = None if out is None else stack.enter_context(locked(out))
         pool = stack.enter_context(executors.pool(workers, executor, scheduler))

@@ -13,10 +13,11 @@ from fadecode.link.link import Link
 from fadecode.numerics.jit import work_clock
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
-from fadecode.results.point import Proposal
+from fadecode.results.proposals import Proposal
 from fadecode.running.chunks import Chunks
 from fadecode.sampling import counting
-from fadecode.sampling.importance import Sampler, sampler_for
+from fadecode.sampling.importance import sampler_for
+from fadecode.sampling.sampler import Sampler
 
 SECONDS = tally.SIZE  # a chunk's row is its tally, and then the time that it took
 _KEPT_SAMPLERS = 16

@@ -1,30 +1,13 @@
 """Which importance sampler serves a decoder on a link."""
 
-from typing import ClassVar, Protocol
-
-from fadecode.arrays import Array
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.link.conditions import Conditions
-from fadecode.link.link import Link
-from fadecode.numerics.variates import Stream
-from fadecode.results.point import Proposal
 from fadecode.sampling import shared_fades
+from fadecode.sampling.sampler import Sampler
 from fadecode.sampling.symbol_sampler import SymbolSampler
 from fadecode.sampling.table_sampler import TableSampler
-
-
-class Sampler(Protocol):
-    identity: ClassVar[tuple[str, ...]]  # change it with any change to what a seed draws
-
-    def __init__(self, link: Link, decoder: Decoder) -> None: ...
-
-    def tune(self, stream: Stream, measure: int) -> Proposal: ...
-
-    def add_chunk(
-        self, stream: Stream, proposal: Proposal, lanes: int, frames: int, sums: Array
-    ) -> None: ...
 
 
 def sampler_for(decoder: Decoder, link: Conditions) -> type[Sampler]:
@@ -37,9 +20,7 @@ def sampler_for(decoder: Decoder, link: Conditions) -> type[Sampler]:
 def is_trusted(decoder: Decoder, link: Conditions) -> bool:
     """Whether a sampler covers the link, and can find the ways in which the decoder fails."""
     found = _choose(decoder, link)
-    return found is TableSampler or (
-        decoder.recipe.kind.fails_by_rank and not isinstance(found, str)
-    )
+    return found is TableSampler or (decoder.recipe.can_be_sampled and not isinstance(found, str))
 
 
 def _choose(decoder: Decoder, link: Conditions) -> type[Sampler] | str:

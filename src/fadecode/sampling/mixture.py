@@ -4,18 +4,16 @@ A frame's weight is its plain density over its density under the whole mixture, 
 unbiased whatever the shares. Fitting only lowers its variance.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.decoders.decoder import Decoder
-from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
-from fadecode.results.point import DEFENSIVE_SHARE, Proposal
-from fadecode.sampling import counting
+from fadecode.results.proposals import DEFENSIVE_SHARE, MixtureProposal, Proposal
+from fadecode.sampling.sampler import SMALLEST_RATE, Sampler, errors_are_common, pilot_rounds
 
 PLAIN = 0  # the component that changes nothing
 _PILOT_BITS, _MOST_ROUNDS, _LEAST_ROUNDS = 1 << 19, 12, 3
@@ -31,46 +29,29 @@ class Errors(NamedTuple):
     ratios: Array  # (components, words): each one's density over the plain one
 
 
-class Mixture(ABC):
-    """A proposal's `atoms` are the numbers of its components, and `components` their shares."""
-
+class Mixture(Sampler):
     identity: ClassVar[tuple[str, ...]] = ("mixture 1",)
-
-    def __init__(self, link: Link, decoder: Decoder) -> None:
-        self.link, self.decoder = link, decoder
 
     @abstractmethod
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
         """A frame from each component `chosen`, with ratios for those `among`."""
 
-    @abstractmethod
-    def tune(self, stream: Stream, measure: int) -> Proposal:
-        """A pilot run, whose frames are then dropped."""
-
-    def add_chunk(
-        self, stream: Stream, proposal: Proposal, lanes: int, frames: int, sums: Array
-    ) -> None:
-        among, shares = np.array(proposal.atoms, int), np.array(proposal.components)
+    def weighted_errors(
+        self, stream: Stream, proposal: MixtureProposal, lanes: int
+    ) -> tuple[Array, Array, Array]:
+        among, shares = np.array(proposal.components, int), np.array(proposal.shares)
         errors = self.draw(stream, stream.generator().choice(among, lanes, p=shares), among)
-        counted = errors.lanes < frames
-        weights = 1 / (shares @ errors.ratios[:, counted]) / proposal.scale
-        counting.add_weighted(errors.counts[:, counted], weights, frames, sums)
-
-    def errors_of(self, inputs: tuple[Array, Array], sent: Array) -> tuple[Array, Array]:
-        """The lanes of wrong or rejected words, and their counts."""
-        counts = counting.measures(counting.frame_errors(self.decoder, *inputs, sent))
-        lanes = np.flatnonzero(counts[tally.WORDS] + counts[tally.REJECTED])
-        return lanes, counts[:, lanes]
+        return errors.lanes, errors.counts, 1 / (shares @ errors.ratios)
 
     def plain_if_common(self, stream: Stream, measure: int, frames: int) -> Proposal | None:
-        """Plain draws are quicker and safer if a dozen errors fall in so many frames."""
-        plain, lanes, errors = np.array([PLAIN]), self._lanes(), 0
-        for index in range(-(-frames // lanes)):
-            stream.restart(_MOST_ROUNDS + index)
-            errors += (
-                self.draw(stream, plain.repeat(min(lanes, frames)), plain).counts[measure].sum()
-            )
-        return Proposal((1.0,), (), (PLAIN,), 1.0, 0.0, measure) if errors >= 12 else None
+        """The plain proposal, if a dozen errors fall in so many frames."""
+        chosen = np.full(min(self._lanes(), frames), PLAIN)
+        rounds = pilot_rounds(stream, _MOST_ROUNDS + np.arange(-(-frames // chosen.size)))
+
+        def errors() -> float:
+            return float(self.draw(stream, chosen, chosen[:1]).counts[measure].sum())
+
+        return plain_proposal(measure) if errors_are_common(rounds, errors, 12) else None
 
     def fit(
         self, stream: Stream, among: Array, measure: int, rounds: int = _MOST_ROUNDS
@@ -79,8 +60,7 @@ class Mixture(ABC):
         even, lanes = np.full(among.size, 1 / among.size), self._lanes()
         shares, spent, rate = even, np.zeros(among.size), 0.0
         ratios, counts = np.empty((among.size, 0)), np.empty((len(tally.MEASURES), 0))
-        for index in range(rounds):
-            stream.restart(index)
+        for index in pilot_rounds(stream, range(rounds)):
             drawing = 0.7 * shares + 0.3 * even
             for _ in range(-(-max(4 * among.size, 1024 << index // 3) // lanes)):
                 errors = self.draw(
@@ -92,14 +72,14 @@ class Mixture(ABC):
                 )
                 spent += lanes * drawing
             weights = 1 / (spent @ ratios)
-            if not (rate := float(weights @ counts[measure])) > 1e-280:
+            if not (rate := float(weights @ counts[measure])) > SMALLEST_RATE:
                 continue
             credit = _credit(weights, counts, measure, bool(self.decoder.recipe.accept))
             shares, usefulness = _likeliest_shares(ratios * weights, credit)
             values = weights * counts[measure] / rate
             if index + 1 >= _LEAST_ROUNDS and 1 / (values @ values) >= _ENOUGH_ERRORS:
                 break
-        if not rate > 1e-280:
+        if not rate > SMALLEST_RATE:
             shares, usefulness = even, even
         final = np.where(shares > 2e-3, shares, 0) * (1 - _GUARD_SHARE - DEFENSIVE_SHARE)
         guards = np.argsort(-usefulness, kind="stable")[
@@ -108,20 +88,16 @@ class Mixture(ABC):
         final[guards] += _GUARD_SHARE / guards.size
         final[among == PLAIN] += DEFENSIVE_SHARE
         kept = tuple((final[final > 0] / final.sum()).tolist())
-        return Proposal(
-            kept, (), tuple(among[final > 0].tolist()), rate if rate > 1e-280 else 1.0, 0.0, measure
-        )
+        components = tuple(among[final > 0].tolist())
+        scale = rate if rate > SMALLEST_RATE else 1.0
+        return MixtureProposal(components, kept, scale=scale, measure=measure)
 
     def _lanes(self) -> int:
         return max(64, min(1024, _PILOT_BITS // self.link.code.n) // 64 * 64)
 
 
-def unforeseen(decoder: Decoder, rate: float) -> float:
-    """The share of errors that pushing bits towards the boundary may miss."""
-    if not decoder.recipe.kind.fails_by_rank:
-        return 1.0
-    rounding = decoder.recipe.rounding
-    return min(rounding.saturated_error(decoder.code.n) / rate, 1.0) if rounding else 0.0
+def plain_proposal(measure: int) -> Proposal:
+    return MixtureProposal((PLAIN,), (1.0,), measure=measure)
 
 
 def _credit(weights: Array, counts: Array, measure: int, has_threshold: bool) -> Array:

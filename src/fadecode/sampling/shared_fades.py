@@ -20,8 +20,8 @@ from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
 from fadecode.link.reception import Reception
 from fadecode.numerics.variates import Stream
-from fadecode.results.point import Proposal
-from fadecode.sampling.mixture import PLAIN, Errors, Mixture, unforeseen
+from fadecode.results.proposals import Proposal
+from fadecode.sampling.mixture import PLAIN, Errors, Mixture
 from fadecode.sampling.position_proposal import PositionProposal
 
 _TILTS = (1.0, 0.45, 0.2, 0.08)  # times the SNR
@@ -30,7 +30,7 @@ _MOST_SETS, _MOST_COVARIANCES = 20_000, 1 << 22
 
 def refusal(code: Code, link: Conditions) -> str | None:
     channel = link.channel
-    if link.modem.axes > 1 or not link.knows_gains or channel.array.keys or channel.law is None:
+    if not link.modem.is_bpsk or not link.knows_gains or channel.array.keys or channel.law is None:
         return "covers fading with memory only for bpsk, with one antenna and known gains"
     if (
         channel.period * code.n**2 > _MOST_COVARIANCES
@@ -82,7 +82,7 @@ class SharedFades(Mixture):
         if plain := self.plain_if_common(stream, measure, 1024):
             return plain
         found = self.fit(stream, among, measure)
-        return replace(found, missed=unforeseen(self.decoder, found.scale))
+        return replace(found, missed=self.unforeseen(found.scale))
 
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
         link, rng, sent = self.link, stream.generator(), self.link.random_words(stream, chosen.size)

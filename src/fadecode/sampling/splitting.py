@@ -18,7 +18,7 @@ from fadecode.formulas.bit_law import BitLaw
 from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
-from fadecode.results.point import Proposal
+from fadecode.results.proposals import Proposal, SplittingLevels
 from fadecode.sampling import counting
 
 _FRAMES_A_WORD, _PILOT_WORDS = 32, 256  # a population is as large as its chunk allows
@@ -44,9 +44,6 @@ class Population(NamedTuple):
 
 
 class Splitting:
-    """In its proposal, `stretches` are the tilts, `atoms` the bits that a move redraws at each,
-    and `components` each measure's rate in the pilot, in units of the scale."""
-
     def __init__(
         self, link: Link, decoder: Decoder, law: BitLaw, reliability: Callable[[Array], Array]
     ) -> None:
@@ -59,11 +56,13 @@ class Splitting:
         stream.restart(_FIRST_PILOT)
         rng, n, tilt, share = stream.generator(), self._link.code.n, 0.0, 0.0
         while share < _COMMON and tilt < 0.5:
-            share, words = self._start(stream, tilt := tilt + 0.01, _PILOT_WORDS)
+            tilt += 0.01
+            share, words = self._start(stream, tilt, _PILOT_WORDS)
         tilts, sizes, size = [tilt], list[int](), n / 8
         while tilt > 0 and share >= _COMMON and len(sizes) < _MOST_LEVELS:
             step = min(_STEP / (words.margins.sum(axis=0).std() + 1e-9), tilt, tilts[0] / 4)
-            words = self._split(rng, words, (tilt, tilt := tilt - step), _PILOT_WORDS)[1]
+            words = self._split(rng, words, (tilt, tilt - step), _PILOT_WORDS)[1]
+            tilt -= step
             tilts.append(tilt)
             sizes.append(max(round(size), 1))
             size *= math.exp(self._move(rng, words, tilt, sizes[-1]) - _TAKEN)
@@ -74,17 +73,16 @@ class Splitting:
         rates = np.mean(pilots, axis=0)
         if (scale := float(rates[tally.WORDS])) < _DEEPEST:
             return None
-        return Proposal(tuple((rates / scale).tolist()), tuple(tilts), tuple(sizes), scale, 0.0)
+        relative = tuple((rates / scale).tolist())
+        return SplittingLevels(relative, tuple(tilts), tuple(sizes), scale=scale)
 
     def add_chunk(
-        self, stream: Stream, proposal: Proposal, lanes: int, frames: int, sums: Array
+        self, stream: Stream, proposal: SplittingLevels, lanes: int, frames: int, sums: Array
     ) -> None:
         """As if all frames but one had the pilot's rates, so that their variance is the chunk's."""
         count = 64 * max(lanes // (64 * _FRAMES_A_WORD), 1)
-        rates, counts = self._rates(
-            stream, [*proposal.stretches], [*map(int, proposal.atoms)], count
-        )
-        values = np.tile(np.array(proposal.components)[:, None], frames)
+        rates, counts = self._rates(stream, [*proposal.tilts], [*proposal.redrawn_bits], count)
+        values = np.tile(np.array(proposal.rates)[:, None], frames)
         values[:, 0] += frames * (rates / proposal.scale - values[:, 0])
         counting.add_weighted(values, np.ones(frames), frames, sums)
         sums[tally.COUNTS] = counts[:, :frames].sum(axis=1)

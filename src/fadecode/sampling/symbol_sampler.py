@@ -6,7 +6,6 @@ is unbiased whatever the mixture; tuning only lowers its variance.
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import ClassVar
 
 import numpy as np
 
@@ -19,12 +18,10 @@ from fadecode.link.link import Link
 from fadecode.link.reception import Reception
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.variates import Stream
-from fadecode.results import tally
-from fadecode.results.point import DEFENSIVE_SHARE, Proposal
-from fadecode.sampling import counting
+from fadecode.results.proposals import DEFENSIVE_SHARE, Proposal, SymbolProposal
 from fadecode.sampling.bit_proposal import ATOMS, FIRST_GUESS, STRETCHES, BitProposal
-from fadecode.sampling.mixture import unforeseen
 from fadecode.sampling.position_proposal import PositionProposal
+from fadecode.sampling.sampler import SMALLEST_RATE, Sampler, errors_are_common, pilot_rounds
 from fadecode.sampling.supports import Supports, find_supports, needs_supports
 
 _LEAST_ROUNDS, _MOST_ROUNDS = 6, 24
@@ -49,51 +46,47 @@ class _Errors:
         return np.asarray(1 / self.parts.sum(axis=(0, 1)))
 
 
-class SymbolSampler:
-    identity: ClassVar[tuple[str, ...]] = ()
-
+class SymbolSampler(Sampler):
     def __init__(self, link: Link, decoder: Decoder) -> None:
-        noise_var = link.noise_var
-        code, law, modem = link.code, link.conditions.channel.law, link.conditions.modem
+        super().__init__(link, decoder)
+        law = link.conditions.channel.law
         assert law is not None
-        self._link, self._decoder, self._noise_var = link, decoder, noise_var
-        self._law, self._bit = law, BitProposal(law, modem, noise_var, code.d_min)
+        self._law = law
+        self._bit = BitProposal(law, link.conditions.modem, link.noise_var, link.code.d_min)
         self._needs_supports = needs_supports(decoder)
 
     @cached_property
     def _supports(self) -> Supports:
         if not self._needs_supports:
             return Supports([], 0.0)
-        snr = 1 / (self._noise_var * self._link.conditions.modem.bits_per_symbol)
-        return find_supports(self._link.code, partial(log_pairwise, self._law, snr))
+        snr = 1 / (self.link.noise_var * self.link.conditions.modem.bits_per_symbol)
+        return find_supports(self.link.code, partial(log_pairwise, self._law, snr))
 
     @cached_property
     def _positions(self) -> PositionProposal:
-        code = self._link.code
+        code = self.link.code
         return PositionProposal(code.n, min(code.n, code.d_min + 3), self._supports.by_weight)
 
-    def add_chunk(
-        self, stream: Stream, proposal: Proposal, lanes: int, frames: int, sums: Array
-    ) -> None:
+    def weighted_errors(
+        self, stream: Stream, proposal: SymbolProposal, lanes: int
+    ) -> tuple[Array, Array, Array]:
         errors = self._draw(stream, proposal, lanes)
-        counted = errors.lanes < frames
-        weights = errors.weights[counted] / proposal.scale
-        counting.add_weighted(errors.counts[:, counted], weights, frames, sums)
+        return errors.lanes, errors.counts, errors.weights
 
     def tune(self, stream: Stream, measure: int) -> Proposal:
-        """A pilot run, whose frames are then dropped."""
-        plain = Proposal((1.0,), _shares(_STRETCH_FLOORS), _shares(FIRST_GUESS), 1.0, 0.0, measure)
+        plain = SymbolProposal(
+            (1.0,), _shares(_STRETCH_FLOORS), _shares(FIRST_GUESS), measure=measure
+        )
         if self._needs_supports and self._errors_are_common(stream, plain):
             return plain
         on_supports = np.arange(self._positions.sizes.size) > self._positions.largest
-        proposal = replace(plain, components=_floored_components(1 + 3 * on_supports))
-        rate = 1e-280
-        for index in range(_MOST_ROUNDS):
-            stream.restart(index)
+        proposal = replace(plain, position_shares=_floored_components(1 + 3 * on_supports))
+        rate = SMALLEST_RATE
+        for index in pilot_rounds(stream, range(_MOST_ROUNDS)):
             lanes = self._pilot_lanes(2048 << index // 4)
             errors = self._draw(stream, proposal, lanes, measure)
             weights = errors.weights
-            if not weights.size or weights.max() < 1e-280:
+            if not weights.size or weights.max() < SMALLEST_RATE:
                 continue
             proposal, rate = self._refit(proposal, errors, lanes), float(weights.sum()) / lanes
             weights /= weights.max()
@@ -101,28 +94,24 @@ class SymbolSampler:
             if index + 1 >= _LEAST_ROUNDS and effective >= min(_ENOUGH_PILOT_ERRORS, lanes / 16):
                 break
         unlisted = self._supports.unlisted
-        odds = float(np.sum(proposal.components, where=on_supports)) * unlisted
+        odds = float(np.sum(proposal.position_shares, where=on_supports)) * unlisted
         missed = 1.0 if unlisted == 1 else odds / (odds + 1 - unlisted)
-        return replace(proposal, missed=max(missed, unforeseen(self._decoder, rate)))
+        return replace(proposal, missed=max(missed, self.unforeseen(rate)))
 
-    def _errors_are_common(self, stream: Stream, plain: Proposal) -> bool:
-        """Then they fall on too many codewords to list, and plain draws are quicker and safer."""
-        frames = errors = 0
-        while frames < _TRIAL_FRAMES and errors < _COMMON_ERRORS:
-            stream.restart(_MOST_ROUNDS + frames)
-            lanes = self._pilot_lanes(2048)
-            frames, errors = (
-                frames + lanes,
-                errors + self._draw(stream, plain, lanes, plain.measure).lanes.size,
-            )
-        return errors >= _COMMON_ERRORS
+    def _errors_are_common(self, stream: Stream, plain: SymbolProposal) -> bool:
+        lanes = self._pilot_lanes(2048)
+        return errors_are_common(
+            pilot_rounds(stream, range(_MOST_ROUNDS, _MOST_ROUNDS + _TRIAL_FRAMES, lanes)),
+            lambda: self._draw(stream, plain, lanes, plain.measure).lanes.size,
+            _COMMON_ERRORS,
+        )
 
     def _pilot_lanes(self, wanted: int) -> int:
-        return max(64, min(wanted, (1 << 20) // self._link.code.n) // 64 * 64)
+        return max(64, min(wanted, (1 << 20) // self.link.code.n) // 64 * 64)
 
-    def _refit(self, old: Proposal, errors: _Errors, lanes: int) -> Proposal:
+    def _refit(self, old: SymbolProposal, errors: _Errors, lanes: int) -> SymbolProposal:
         """Move each share towards its part of the weighted errors."""
-        weights, atoms = errors.weights, np.array(old.atoms)
+        weights, atoms = errors.weights, np.array(old.bit_shares)
         # Capping the heaviest keeps one lucky frame from deciding the next round.
         cap = max(np.sort(weights)[-int(weights.size**0.5)], 1e-290)
         credit = np.zeros(lanes)
@@ -135,39 +124,36 @@ class SymbolSampler:
             atoms = (1 - floor) * (0.8 * used / used.sum() + 0.2 * atoms) + floor / ATOMS
         stretches = _shares(_STRETCH_FLOORS + (1 - _STRETCH_FLOORS.sum()) * explained.sum(axis=1))
         components = _floored_components(explained.sum(axis=0))
-        return Proposal(
-            components, stretches, _shares(atoms), float(weights.sum() / lanes), 0.0, old.measure
+        rate = float(weights.sum() / lanes)
+        return SymbolProposal(
+            components, stretches, _shares(atoms), scale=rate, measure=old.measure
         )
 
     def _draw(
-        self, stream: Stream, proposal: Proposal, lanes: int, only: int | None = None
+        self, stream: Stream, proposal: SymbolProposal, lanes: int, only: int | None = None
     ) -> _Errors:
-        components, atoms = np.array(proposal.components), np.array(proposal.atoms)
-        link, bit, modem = self._link, self._bit, self._link.conditions.modem
+        components, atoms = np.array(proposal.position_shares), np.array(proposal.bit_shares)
+        link, bit, modem = self.link, self._bit, self.link.conditions.modem
         sent, rng = link.random_words(stream, lanes), stream.generator()
         bits = sent.reshape(-1)
         gain = link.fades(stream, bits.size).known
-        signal = modem.noise(stream, bits.size, self._noise_var)
+        signal = modem.noise(stream, bits.size, self.link.noise_var)
         seat = rng.integers(bit.seats, size=bits.size, dtype=np.uint16)
         positions = self._positions if components.size > 1 else PositionProposal(len(sent), 0, [])
         spots = positions.draw(rng, components, lanes)
-        stretch = rng.choice(STRETCHES.size, lanes, p=proposal.stretches)
+        stretch = rng.choice(STRETCHES.size, lanes, p=proposal.scale_shares)
         pushed_atoms = bit.push(rng, atoms, stretch[spots % lanes], spots, bits, seat, gain, signal)
         noise = signal.copy()
         symbols = _OwnSymbols(bit, modem.bits_per_symbol, sent, seat)
         modem.add_symbols(symbols.places, gain, NOTHING, signal)
-        reception = Reception(modem, symbols, signal, gain, self._noise_var)
-        inputs = reception.inputs(self._decoder.reliability)
-        counts = counting.frame_errors(self._decoder, *inputs, sent)
-        counts = counting.measures(counts)
-        wrong = np.flatnonzero(
-            counts[only] if only else counts[tally.WORDS] + counts[tally.REJECTED]
-        )
+        reception = Reception(modem, symbols, signal, gain, self.link.noise_var)
+        inputs = reception.inputs(self.decoder.reliability)
+        wrong, counts = self.errors_of(inputs, sent, only)
         at = (np.arange(len(sent))[:, None] * lanes + wrong).ravel()
         ratios = bit.ratios(atoms, bits[at], seat[at], gain[at], noise[:, at])
         parts = np.array([positions.ratios(row.reshape(len(sent), -1)) for row in ratios])
-        parts *= np.outer(proposal.stretches, components)[..., None]
-        return _Errors(wrong, counts[:, wrong], parts, spots % lanes, pushed_atoms)
+        parts *= np.outer(proposal.scale_shares, components)[..., None]
+        return _Errors(wrong, counts, parts, spots % lanes, pushed_atoms)
 
 
 def _shares(amounts: Array) -> tuple[float, ...]:

@@ -18,8 +18,8 @@ from fadecode.formulas.bit_law import BitLaw, receiver_of
 from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
-from fadecode.results.point import TOLERATED_MISS, Proposal
-from fadecode.sampling.mixture import PLAIN, Errors, Mixture
+from fadecode.results.proposals import TOLERATED_MISS, Proposal, SplittingLevels
+from fadecode.sampling.mixture import PLAIN, Errors, Mixture, plain_proposal
 from fadecode.sampling.position_proposal import PositionProposal
 from fadecode.sampling.ranked import Cells, Ranked
 from fadecode.sampling.splitting import Splitting
@@ -75,8 +75,10 @@ class TableSampler(Mixture):
     def add_chunk(
         self, stream: Stream, proposal: Proposal, lanes: int, frames: int, sums: Array
     ) -> None:
-        add = self._splitting.add_chunk if proposal.stretches else super().add_chunk
-        add(stream, proposal, lanes, frames, sums)
+        if isinstance(proposal, SplittingLevels):
+            self._splitting.add_chunk(stream, proposal, lanes, frames, sums)
+        else:
+            super().add_chunk(stream, proposal, lanes, frames, sums)
 
     def _mixture(self, stream: Stream, measure: int) -> Proposal:
         recipe, among = self.decoder.recipe, np.arange(self._first_word)
@@ -84,7 +86,7 @@ class TableSampler(Mixture):
         if plain := self.plain_if_common(stream, measure, 16384 if on_words else 1024):
             return plain
         if self._law.wrong.sum() < 1e-250:  # no error can be drawn, or its weight held
-            return Proposal((1.0,), (), (PLAIN,), 1.0, 0.0, measure)
+            return plain_proposal(measure)
         if not on_words:
             return self.fit(stream, among, measure)
         # The union bound says how much the codewords can matter, unless there is a threshold.
@@ -92,14 +94,14 @@ class TableSampler(Mixture):
         if recipe.promise is not Promise.LIKELIEST and recipe.is_plain and measure == tally.WORDS:
             found = self.fit(stream, among, measure, 6)
             if found.scale < 1 and log_bound < math.log(_NEGLIGIBLE * found.scale):
-                return replace(found, missed=0.0 if recipe.kind.fails_by_rank else 1.0)
+                return replace(found, missed=0.0 if recipe.can_be_sampled else 1.0)
         words = len(self._tilts) * len(self._supports.by_weight)
         on_ranks = among if recipe.promise is not Promise.LIKELIEST else among[:1]
         found = self.fit(stream, np.append(on_ranks, self._first_word + np.arange(words)), measure)
         unlisted = self._supports.unlisted
         # The bound overstates the errors, so it counts only as far as it is below those seen.
         share = math.exp(min(log_bound - math.log(found.scale), 0)) if recipe.is_plain else 1
-        return replace(found, missed=unlisted * share if recipe.kind.fails_by_rank else 1.0)
+        return replace(found, missed=unlisted * share if recipe.can_be_sampled else 1.0)
 
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
         rng, sent = stream.generator(), self.link.random_words(stream, chosen.size)
