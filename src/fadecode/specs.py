@@ -85,7 +85,9 @@ def explained(kind: str, text: str) -> Iterator[None]:
 
 def _split(name: str, rest: str) -> Spec:
     args, keys = [], {}
-    for part in rest.lower().split(",") if rest.strip() else []:
+    if not rest.strip():
+        return Spec(name, (), {})
+    for part in rest.lower().split(","):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         if not equals:
             args.append(key)

@@ -51,7 +51,9 @@ class AntennaArray:
     def correlate(self, paths: Array, steady: float) -> Array:
         """In place, from independent (rx, tx, count) gains about a steady path."""
         rho, fresh = self.correlation, math.sqrt(1 - self.correlation**2)
-        for i in range(1, self.rx if rho else 0):
+        if not rho:
+            return paths
+        for i in range(1, self.rx):
             paths[i] = rho * paths[i - 1] + fresh * paths[i] + (1 - rho - fresh) * steady
         return paths
 

@@ -36,8 +36,10 @@ def _proved(packed: bytes, shape: tuple[int, int], known: int) -> tuple[int, int
         return total + (even and total % 2)
 
     depth = _depth(k, n, _PROOF_WORK / len(sets))
+    if bound(depth) <= known:
+        return min(known, upper), upper
     lower = known
-    for size in range(1, depth + 1 if bound(depth) > known else 0):
+    for size in range(1, depth + 1):
         for reduced, pivots, _ in sets:
             upper = min(upper, _sums(reduced, pivots, size, 0)[0])
         lower = max(lower, n if size == k else bound(size))

@@ -79,9 +79,13 @@ def _macwilliams(dual: list[int]) -> tuple[int, ...]:
     n = len(dual) - 1
     totals = [0] * (n + 1)
     for weight, count in enumerate(dual):
+        if not count:
+            continue
         previous, value = 0, count
-        for j in range(n + 1 if count else 0):
+        for j in range(n + 1):
             totals[j] += value
-            previous, value = value, ((n - 2 * weight) * value - (n - j + 1) * previous) // (j + 1)
+            following = ((n - 2 * weight) * value - (n - j + 1) * previous) // (j + 1)
+            previous = value
+            value = following
     size = sum(dual)
     return tuple(total // size for total in totals)

@@ -9,7 +9,7 @@ import numpy as np
 from fadecode.codes.forms import MotherCode
 from fadecode.codes.linear import Code
 from fadecode.decoders.berlekamp import Berlekamp
-from fadecode.decoders.kind import Kind, Promise, Search, keep_bits, too_long
+from fadecode.decoders.kind import Claims, Kind, Promise, Search, keep_bits, too_long
 from fadecode.decoders.mother_decoder import ThroughMother
 from fadecode.decoders.ordered import OrderedSearch
 from fadecode.decoders.reed_muller import ReedMuller
@@ -78,8 +78,6 @@ HARD = Kind(
     bounded_distance,
     reliability="none",
     refusal=refusal,
-    promise=Promise.WITHIN_T,
-    fades_to_fail=_fades_to_fail,
     uses_distance=True,
-    is_wagner=False,
+    claims=Claims(Promise.WITHIN_T, _fades_to_fail, fails_by_rank=True, is_scale_free=True),
 )

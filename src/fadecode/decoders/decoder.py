@@ -79,7 +79,7 @@ class Decoder:
     def _keyed(self, bits: Array, reliability: Array, out: Array) -> None:
         rounding = self.recipe.rounding
         if rounding and not self.recipe.accept:  # whole numbers tie exactly, as in exported C
-            round_off = rounding.levels if self.recipe.kind.is_scale_free else rounding
+            round_off = rounding.levels if self.recipe.kind.claims.is_scale_free else rounding
             self.bare_search(bits, round_off(reliability), out)
         else:
             self.assess_lanes(bits, reliability, out)

@@ -104,18 +104,22 @@ def _forward(steps: Array, odds: Array, in_logs: bool, sums: Array, out: Array) 
         for position in range(len(steps)):
             states, opens, ones = 1 << steps[position, 0], steps[position, 1], steps[position, 2]
             flip, ending = odds[position, first:], steps[position, 3]
-            for state in range(states // 2 * opens):
-                old, new = sums[state], sums[states // 2 + state]
-                for lane in range(count):
-                    new[lane] = old[lane] if state else _plus(old[lane], one, in_logs)
+            if opens:
+                for state in range(states // 2):
+                    old = sums[state]
+                    new = sums[states // 2 + state]
+                    for lane in range(count):
+                        new[lane] = old[lane] if state else _plus(old[lane], one, in_logs)
             for state in range(states):
-                row = sums[state]
-                for lane in range(count * (count_ones(np.uint64(state & ones)) & 1)):
-                    row[lane] = row[lane] + flip[lane] if in_logs else row[lane] * flip[lane]
-            for state in range(states // 2 if ending >= 0 else 0):
-                without = state + (state >> ending << ending)
-                a, b, row = sums[without], sums[without + (1 << ending)], sums[state]
-                for lane in range(count):
-                    row[lane] = _plus(a[lane], b[lane], in_logs)
+                if count_ones(np.uint64(state & ones)) & 1:
+                    row = sums[state]
+                    for lane in range(count):
+                        row[lane] = row[lane] + flip[lane] if in_logs else row[lane] * flip[lane]
+            if ending >= 0:
+                for state in range(states // 2):
+                    without = state + (state >> ending << ending)
+                    a, b, row = sums[without], sums[without + (1 << ending)], sums[state]
+                    for lane in range(count):
+                        row[lane] = _plus(a[lane], b[lane], in_logs)
         for lane in range(count):
             out[first + lane] = sums[0, lane]

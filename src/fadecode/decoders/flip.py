@@ -6,7 +6,7 @@ Bere, Khan and Hanzo (arXiv:2304.03561) extend flip decoding to all linear codes
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Kind, Promise, full_diversity
+from fadecode.decoders.kind import Claims, Kind, Promise, full_diversity
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, System, any_in_lane, eliminate, rank_lane
@@ -39,7 +39,9 @@ def _solve(
         unexplained = np.uint64(0)
         for word in range(free.size):
             unexplained |= system[word, count] & free[word]
-        for j in range(0 if unexplained else count):
+        if unexplained:
+            continue
+        for j in range(count):
             row = pivot_row[j]
             if row >= 0:
                 out[order[j], lane] ^= system[row >> 6, count] >> np.uint64(row & 63) & np.uint64(1)
@@ -50,7 +52,8 @@ FLIP = Kind(
     "any errors among the d-1 bits of weakest gain",
     Flip,
     reliability="gain",
-    promise=Promise.WEAKEST,
-    fades_to_fail=full_diversity,
     uses_distance=True,
+    claims=Claims(
+        Promise.WEAKEST, full_diversity, is_wagner=True, fails_by_rank=True, is_scale_free=True
+    ),
 )

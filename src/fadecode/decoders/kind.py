@@ -57,8 +57,22 @@ def full_diversity(d: int, *_: object) -> int:
 
 
 @dataclass(frozen=True)
+class Claims:
+    """What theory, sampling and shortcuts may assume of a search. The tests check each one."""
+
+    promise: Promise | None = None
+    fades_to_fail: Callable[..., int | None] | None = None  # from d and the arguments
+    is_wagner: bool = False  # on one parity check, it comes to flipping the weakest bit
+    # It fails only where ML does, or where the order of the bits keeps it from trying the word
+    # sent. Importance sampling knows those two ways.
+    fails_by_rank: bool = False
+    finds_a_codeword: bool = False  # whatever it is given
+    is_scale_free: bool = False  # a factor on all reliabilities changes nothing
+
+
+@dataclass(frozen=True)
 class Kind:
-    """One search. If it wants "soft" reliabilities, it gets its twins."""
+    """One search. If it wants "soft" reliabilities, it gets its csi- and hard- forms too."""
 
     name: str
     meaning: str
@@ -69,15 +83,8 @@ class Kind:
     refusal: Callable[[Code], str | None] = too_long  # why it does not fit a code
     caveat: Callable[..., str | None] | None = None  # why it suits a code and arguments badly
     form: Callable[[Code], object] | None = None  # what else than the codewords decides its words
-    promise: Promise | None = None
-    fades_to_fail: Callable[..., int | None] | None = None  # from d and the arguments
     uses_distance: bool = False  # whether it corrects less if d is known only from below
-    is_wagner: bool = True  # whether on one parity check it comes to flipping the weakest bit
-    # Whether it fails only where ML does, or on errors in bits too strong for it to try.
-    # Importance sampling knows those two ways.
-    fails_by_rank: bool = True
-    finds_a_codeword: bool = False  # whatever it is given
-    is_scale_free: bool = True  # whether a factor on all reliabilities changes nothing
+    claims: Claims = Claims()
 
     @property
     def usage(self) -> str:

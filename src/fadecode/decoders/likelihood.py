@@ -1,12 +1,13 @@
 """Choosing the fastest exact method of maximum likelihood for a code."""
 
+from dataclasses import replace
 from enum import Enum, auto
 
 from fadecode.codes.forms import Trellis
 from fadecode.codes.linear import Code
 from fadecode.decoders.codebook import Codebook
-from fadecode.decoders.kind import Kind, Promise, Search, full_diversity, too_long
-from fadecode.decoders.ordered import OrderedSearch
+from fadecode.decoders.kind import Kind, Promise, Search, too_long
+from fadecode.decoders.ordered import OSD, OrderedSearch
 from fadecode.decoders.trellis import OrderedThenTrellis
 from fadecode.decoders.viterbi import Viterbi
 
@@ -62,7 +63,5 @@ ML = Kind(
     "exact maximum likelihood; Viterbi on a convolutional code",
     maximum_likelihood,
     refusal=_refusal,
-    finds_a_codeword=True,
-    promise=Promise.LIKELIEST,
-    fades_to_fail=full_diversity,
+    claims=replace(OSD.claims, promise=Promise.LIKELIEST),
 )

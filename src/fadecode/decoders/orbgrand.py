@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Argument, Kind
+from fadecode.decoders.kind import Argument, Claims, Kind
 from fadecode.decoders.random_rivals import depth, log_chance, odds_against, random_rivals
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
@@ -168,5 +168,5 @@ ORBGRAND = Kind(
     (Argument("queries", range(2, 10**7 + 1), 100_000),),
     examples=(":queries=2000",),
     caveat=_too_many_checks,
-    fades_to_fail=_fades_to_fail,
+    claims=Claims(None, _fades_to_fail, is_wagner=True, fails_by_rank=True, is_scale_free=True),
 )

@@ -13,7 +13,7 @@ import numpy as np
 from numpy import uint64
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Argument, Kind, full_diversity
+from fadecode.decoders.kind import Argument, Claims, Kind, full_diversity
 from fadecode.decoders.random_rivals import log_chance, log_density, odds_against
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer, PerThread, aligned
@@ -87,9 +87,17 @@ def _space(n: int, k: int, words: int) -> _Space:
         return np.zeros(n + 8, np.int64)
 
     effects, partial = (aligned((k + 2, words), uint64) for _ in range(2))
-    pivots = floats(), indices(), np.zeros((-(-(n - k) // 8), 256)), floats(), floats()
     split = _Split(
-        *pivots, floats(), indices(), floats(), effects[: k + 1], aligned((k + 1,), uint64)
+        pivot_cost=floats(),
+        pivot_at=indices(),
+        byte_costs=np.zeros((-(-(n - k) // 8), 256)),
+        kept_sums=floats(),
+        pivot_sums=floats(),
+        basis_cost=floats(),
+        basis_at=indices(),
+        basis_sums=floats(),
+        effects=effects[: k + 1],
+        leading=aligned((k + 1,), uint64),
     )
     path = _Path(indices(), floats(), partial, indices(), np.zeros(n, np.uint8), floats())
     return _Space(Ranking.empty(n), System.empty(words, n), split, path)
@@ -163,8 +171,9 @@ def _search(
             improved, state = after.best < state.best, after
             if improved:
                 _mark(size, split, path)
-        for i in range(n if state.best < limits.costliest else 0):
-            out[i, lane] ^= path.flipped[i]
+        if state.best < limits.costliest:
+            for i in range(n):
+                out[i, lane] ^= path.flipped[i]
         rivals[0, lane] = np.inf if state.left < 0 else state.rivals
         if margin >= 1:
             rivals[1, lane] = _chance_of_more(
@@ -311,6 +320,11 @@ OSD = Kind(
     OrderedSearch,
     (Argument("ORDER", range(10**9 + 1)),),
     examples=(":0", ":2"),
-    fades_to_fail=full_diversity,
-    finds_a_codeword=True,
+    claims=Claims(
+        fades_to_fail=full_diversity,
+        is_wagner=True,
+        fails_by_rank=True,
+        finds_a_codeword=True,
+        is_scale_free=True,
+    ),
 )

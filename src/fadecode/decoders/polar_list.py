@@ -61,24 +61,25 @@ class _Paths(NamedTuple):
 def _paths(size: int, kept: int) -> _Paths:
     span = 1 << (kept - 1).bit_length()
     columns = max(span, (4 if span == 1 else 2) * WIDTH)
-    llr, signs, rows = (aligned((count, columns), np.float32) for count in (2 * size, size, 5))
-    left, whole = (aligned((count, columns), np.int32) for count in (size.bit_length(), 3))
-    word_of = np.arange(WIDTH, dtype=np.int32) // span
+
+    def rows(*count: int, dtype: type = np.float32) -> Array:
+        return aligned((*count, columns), dtype)
+
     return _Paths(
-        kept,
-        span,
-        word_of,
-        llr,
-        signs,
-        whole[0],
-        left,
-        rows[0],
-        rows[1],
-        rows[2],
-        whole[1],
-        whole[2],
-        rows[3],
-        rows[4],
+        kept=kept,
+        span=span,
+        word_of=np.arange(WIDTH, dtype=np.int32) // span,
+        llr=rows(2 * size),
+        signs=rows(size),
+        origin=rows(dtype=np.int32),
+        left_origin=rows(size.bit_length(), dtype=np.int32),
+        cost=rows(),
+        rival=rows(),
+        turned=rows(),
+        register=rows(dtype=np.int32),
+        spare=rows(dtype=np.int32),
+        before=rows(),
+        lost=rows(),
     )
 
 
@@ -114,7 +115,8 @@ class PolarList:
             after.astype(np.float32),
             int(tree.is_convolved),
         )
-        lengths = [1 << i for i in range((kept - 1).bit_length() * adaptive)] + [kept]
+        shorter = [1 << i for i in range((kept - 1).bit_length())]
+        lengths = [*shorter, kept] if adaptive else [kept]
         self._work = PerThread(lambda: [_paths(size, length) for length in lengths])
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
@@ -144,51 +146,80 @@ def _search(llr: Array, tree: _Tree, paths: _Paths, weighs: bool, rivals: Array)
 
     Where none does, `rivals` is infinite. Elsewhere, if it `weighs`, that gets their log-odds.
     """
-    (size, lanes), columns, span = llr.shape, paths.cost.size, paths.span
-    for first in range(0, lanes, columns // span):
-        words = min(columns // span, lanes - first)
-        for column in range(0, columns, WIDTH):
-            start = first + min(column // span, words - 1)
-            for i in range(size):
-                spread = permute(load(llr, i * lanes + start), load(paths.word_of, 0))
-                store(paths.llr, (size + i) * columns + column, spread)
-        for column in range(columns):
-            paths.cost[column], paths.register[column] = _NEVER if column & span - 1 else 0, 0
-            paths.lost[column] = _NEVER
-        for step in tree.steps:
-            if step[0] == _LEFT:
-                _go_left(paths, step[1])
-            elif step[0] == _RIGHT:
-                _go_right(paths, step[1], step[2])
-            elif step[0] == _JOIN:
-                _join(paths, step[1], step[2])
-            elif step[0] == _FROZEN:
-                _freeze(paths, step[1], step[2], tree.shift)
-            elif span == 1 and not weighs:
-                _follow(paths, step[2], tree)
+    batch = paths.cost.size // paths.span
+    for first in range(0, llr.shape[1], batch):
+        words = min(batch, llr.shape[1] - first)
+        _start_paths(llr, first, words, paths)
+        for action, size, leaf in tree.steps:
+            if action == _LEFT:
+                _go_left(paths, size)
+            elif action == _RIGHT:
+                _go_right(paths, size, leaf)
+            elif action == _JOIN:
+                _join(paths, size, leaf)
+            elif action == _FROZEN:
+                _freeze(paths, size, leaf, tree.shift)
+            elif paths.span == 1 and not weighs:
+                _follow(paths, leaf, tree)
             else:
-                _fork(paths, words, step[2], tree)
+                _fork(paths, words, leaf, tree)
                 if weighs:
-                    _count_lost(paths, tree.checks_after[step[2]])
+                    _count_lost(paths, tree.checks_after[leaf])
         _price(paths)
         for word in range(words):
-            best, least = 0, _NEVER
-            for column in range(word * span, word * span + paths.kept):
-                if paths.rival[column] < least and (tree.shift or not paths.register[column]):
-                    best, least = column, paths.rival[column]
-            rivals[first + word] = 0 if least < _NEVER else np.inf
-            if weighs and least < _NEVER:
-                rivals[first + word] = _rivals(paths, word * span, best, tree.shift)
-            for i in range(size if least < _NEVER and span > 1 else 0):
-                llr[i, first + word] = paths.signs[i, best]
-        passed = rivals[first : first + words]
-        for i in range(size if span == 1 else 0):
-            row, signs = llr[i, first:], paths.signs[i]
-            for column in range(0, words - WIDTH + 1, WIDTH):
-                failed = (load(paths.register, column) & tree.shift - 1) != 0
-                store(row, column, where(failed, load(row, column), load(signs, column)))
-            for word in range(words // WIDTH * WIDTH, words):
-                row[word] = signs[word] if passed[word] < np.inf else row[word]
+            best = _best_path(paths, word, tree.shift)
+            if best < 0:
+                rivals[first + word] = np.inf
+                continue
+            rivals[first + word] = (
+                _rivals(paths, word * paths.span, best, tree.shift) if weighs else 0
+            )
+            if paths.span > 1:
+                for i in range(len(llr)):
+                    llr[i, first + word] = paths.signs[i, best]
+        if paths.span == 1:
+            _copy_single_paths(paths, tree.shift, first, rivals[first : first + words], llr)
+
+
+@inline
+def _start_paths(llr: Array, first: int, words: int, paths: _Paths) -> None:
+    size, lanes = llr.shape
+    columns = paths.cost.size
+    for column in range(0, columns, WIDTH):
+        start = first + min(column // paths.span, words - 1)
+        for i in range(size):
+            spread = permute(load(llr, i * lanes + start), load(paths.word_of, 0))
+            store(paths.llr, (size + i) * columns + column, spread)
+    for column in range(columns):
+        paths.cost[column] = _NEVER if column & paths.span - 1 else 0
+        paths.register[column] = 0
+        paths.lost[column] = _NEVER
+
+
+@inline
+def _best_path(paths: _Paths, word: int, shift: int) -> int:
+    """The column of a word's likeliest path that passes the CRC, or -1."""
+    best = -1
+    least = _NEVER
+    for column in range(word * paths.span, word * paths.span + paths.kept):
+        if paths.rival[column] < least and (shift or not paths.register[column]):
+            best = column
+            least = paths.rival[column]
+    return best
+
+
+@inline
+def _copy_single_paths(paths: _Paths, shift: int, first: int, rivals: Array, llr: Array) -> None:
+    """With one path a word, the columns are the words, and go out a vector at a time."""
+    whole = rivals.size // WIDTH * WIDTH
+    for i in range(len(llr)):
+        row = llr[i, first:]
+        signs = paths.signs[i]
+        for column in range(0, whole, WIDTH):
+            failed = (load(paths.register, column) & shift - 1) != 0
+            store(row, column, where(failed, load(row, column), load(signs, column)))
+        for word in range(whole, rivals.size):
+            row[word] = signs[word] if rivals[word] < np.inf else row[word]
 
 
 @inline
@@ -221,8 +252,10 @@ def _price(paths: _Paths) -> None:
     size, columns = paths.signs.shape
     for column in range(0, columns, WIDTH):
         price = where(load(paths.cost, column) < _NEVER, full_like(paths.cost, 0), _NEVER)
-        for at in range(column, size * columns if paths.span > 1 else 0, columns):
-            price = price - min(load(paths.signs, at) * load(paths.llr, size * columns + at), 0)
+        if paths.span > 1:
+            for at in range(column, size * columns, columns):
+                agreement = load(paths.signs, at) * load(paths.llr, size * columns + at)
+                price = price - min(agreement, 0)
         store(paths.rival, column, price)
 
 
@@ -247,6 +280,7 @@ def _bump(x: Vector) -> Vector:
 
 @inline
 def _go_left(paths: _Paths, half: int) -> None:
+    """The LLRs of the left child: those of the sum of two bits. Equation (8a)."""
     count = half * paths.cost.size
     for at in range(0, count, WIDTH):
         a, b = load(paths.llr, 2 * count + at), load(paths.llr, 3 * count + at)
@@ -257,6 +291,7 @@ def _go_left(paths: _Paths, half: int) -> None:
 
 @inline
 def _go_right(paths: _Paths, half: int, first: int) -> None:
+    """The LLRs of the right child, given the left one's partial sums. Equation (8b)."""
     columns, level = paths.cost.size, lowest_one(np.uint64(half))
     for column in range(0, columns, WIDTH):
         origin = load(paths.origin, column)
@@ -277,21 +312,25 @@ def _join(paths: _Paths, half: int, first: int) -> None:
         for column in range(0, columns, WIDTH):
             left = _moved(paths, paths.signs, i, column, load(paths.origin, column))
             store(joined, column, left * load(paths.signs, (i + half) * columns + column))
-        for column in range(0, columns if is_wide else 0, WIDTH):
-            store(paths.signs, i * columns + column, load(joined, column))
-    for column in range(0, columns if paths.span > 1 else 0, WIDTH):
-        origin = _moved(paths, paths.left_origin, level, column, load(paths.origin, column))
-        store(paths.origin, column, origin)
+        if is_wide:
+            for column in range(0, columns, WIDTH):
+                store(paths.signs, i * columns + column, load(joined, column))
+    if paths.span > 1:
+        for column in range(0, columns, WIDTH):
+            origin = _moved(paths, paths.left_origin, level, column, load(paths.origin, column))
+            store(paths.origin, column, origin)
 
 
 @inline
 def _stay(paths: _Paths) -> None:
-    for column in range(0, paths.cost.size if paths.span > 1 else 0, WIDTH):
-        store(paths.origin, column, load(_LANES, 0) + column)
+    if paths.span > 1:
+        for column in range(0, paths.cost.size, WIDTH):
+            store(paths.origin, column, load(_LANES, 0) + column)
 
 
 @inline
 def _freeze(paths: _Paths, size: int, first: int, shift: int) -> None:
+    """A node whose leaves are all frozen. Its bits are known, so (11b) applies to it directly."""
     columns = paths.cost.size
     _stay(paths)
     for column in range(0, columns, WIDTH):
@@ -416,9 +455,6 @@ SC = Kind(
     "successive cancellation, for polar and PAC codes",
     PolarList,
     refusal=_needs_tree,
-    is_wagner=False,
-    fails_by_rank=False,
-    is_scale_free=False,
 )
 SCL = Kind(
     "scl",
@@ -427,7 +463,4 @@ SCL = Kind(
     (Argument("L", range(1, 257)), Argument("adaptive", range(2), 0)),
     examples=(":4", ":3,adaptive=1"),
     refusal=_needs_tree,
-    is_wagner=False,
-    fails_by_rank=False,
-    is_scale_free=False,
 )

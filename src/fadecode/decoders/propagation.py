@@ -11,7 +11,7 @@ import numpy as np
 from fadecode.codes.forms import MotherCode, TannerGraph
 from fadecode.codes.linear import Code
 from fadecode.codes.rate_matching import RateMatching
-from fadecode.decoders.kind import Argument, Kind, too_long
+from fadecode.decoders.kind import Argument, Claims, Kind, too_long
 from fadecode.decoders.ordered import OrderedSearch
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.errors import InputError
@@ -147,8 +147,8 @@ def _propagate(llr: Array, rule: Rule, space: _Space, found: Array) -> None:
 @inline
 def _iterate(rule: Rule, space: _Space) -> None:
     is_new = load(space.age, 0) == 0  # the messages there are those of the lane's last word
-    for at in range(0, 0 if rule.is_layered else space.belief.size, WIDTH):
-        store(space.next_belief, at, load(space.channel, at))
+    if not rule.is_layered:
+        _copy(space.channel, space.next_belief)
     for check in range(rule.starts.size - 1):
         first, degree = rule.starts[check], rule.starts[check + 1] - rule.starts[check]
         sign = full_like(space.belief, 1)
@@ -170,8 +170,14 @@ def _iterate(rule: Rule, space: _Space) -> None:
                 store(space.belief, at, value + answer)
             else:
                 store(space.next_belief, at, load(space.next_belief, at) + answer)
-    for at in range(0, 0 if rule.is_layered else space.belief.size, WIDTH):
-        store(space.belief, at, load(space.next_belief, at))
+    if not rule.is_layered:
+        _copy(space.next_belief, space.belief)
+
+
+@inline
+def _copy(source: Array, out: Array) -> None:
+    for at in range(0, out.size, WIDTH):
+        store(out, at, load(source, at))
 
 
 @inline
@@ -256,9 +262,7 @@ def _kind(name: str, meaning: str, is_sum_product: bool) -> Kind:
         refusal=_needs_graph,
         caveat=_dense_graph,
         form=lambda code: graph_of(code).identity,
-        is_wagner=False,
-        fails_by_rank=False,
-        is_scale_free=not is_sum_product,
+        claims=Claims(is_scale_free=not is_sum_product),
     )
 
 

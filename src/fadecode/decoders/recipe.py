@@ -32,21 +32,28 @@ class Recipe:
 
     @property
     def promise(self) -> Promise | None:
-        return self.kind.promise if self.is_plain else None
+        return self.kind.claims.promise if self.is_plain else None
+
+    @property
+    def can_be_sampled(self) -> bool:
+        """Whether importance sampling looks for its errors; a user's class is taken on trust."""
+        return self.is_own or self.kind.claims.fails_by_rank
 
     @property
     def is_wagner(self) -> bool:
-        return self.kind.is_wagner and self.is_plain
+        return self.kind.claims.is_wagner and self.is_plain
 
     def fades_to_fail(self, d: int) -> int | None:
         """How many bits must fade at once for an error, if that is known."""
-        if self.is_blind and not self.accept and self.kind.promise is Promise.LIKELIEST:
+        if self.is_blind and not self.accept and self.kind.claims.promise is Promise.LIKELIEST:
             return (d + 1) // 2
-        known = self.is_plain and self.kind.fades_to_fail
+        known = self.is_plain and self.kind.claims.fades_to_fail
         return known(d, *self.values) if known else None
 
     def never_gives_up(self, code: Code) -> bool:
-        return not self.accept and (self.kind.finds_a_codeword or self._shortcut(code) is not None)
+        return not self.accept and (
+            self.kind.claims.finds_a_codeword or self._shortcut(code) is not None
+        )
 
     def refusal(self, code: Code) -> str | None:
         return None if self.is_own or self._shortcut(code) else self.kind.refusal(code)
@@ -54,11 +61,13 @@ class Recipe:
     def build(self, code: Code) -> Search:
         search = self._shortcut(code) or self.kind.build(code, *self.values)
         if self.is_blind:
-            return _Blind(search, 1.0 if self.kind.is_scale_free else _typical_log_odds(code.rate))
+            return _Blind(
+                search, 1.0 if self.kind.claims.is_scale_free else _typical_log_odds(code.rate)
+            )
         return search
 
     def _shortcut(self, code: Code) -> Search | None:
-        if not self.kind.is_wagner or code.k < code.n - 1:
+        if not self.kind.claims.is_wagner or code.k < code.n - 1:
             return None
         return keep_bits if code.k == code.n else flip_weakest if code.d_min == 2 else None
 

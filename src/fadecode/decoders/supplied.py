@@ -50,4 +50,4 @@ class _OwnSearch:
             out[:] = words.T
 
 
-_OWN = Kind("own", "a user's class", _OwnSearch, is_wagner=False, is_scale_free=False)
+_OWN = Kind("own", "a user's class", _OwnSearch)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fadecode.codes.linear import Code
 from fadecode.decoders.bounded import bounded_distance, refusal
-from fadecode.decoders.kind import NO_RELIABILITY, Argument, Kind, full_diversity, too_long
+from fadecode.decoders.kind import NO_RELIABILITY, Argument, Claims, Kind, full_diversity, too_long
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer, PerThread
 from fadecode.numerics.elimination import Ranking, any_in_lane, is_unbeatable, rank_lane
@@ -147,7 +147,7 @@ CHASE = Kind(
     Chase,
     (Argument("BITS", range(1, 21)),),
     examples=(":3",),
-    fades_to_fail=_chase_fades,
+    claims=Claims(None, _chase_fades, is_wagner=True, fails_by_rank=True, is_scale_free=True),
     uses_distance=True,
     refusal=_refusal,
 )
@@ -155,7 +155,7 @@ GMD = Kind(
     "gmd",
     "generalised minimum distance",
     Gmd,
-    fades_to_fail=full_diversity,
+    claims=Claims(None, full_diversity, is_wagner=True, fails_by_rank=True, is_scale_free=True),
     uses_distance=True,
     refusal=_refusal,
 )

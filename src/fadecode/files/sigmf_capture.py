@@ -145,7 +145,9 @@ def _capture(meta: dict[str, Any], path: str) -> Capture:
 def _check_extensions(declared: object) -> None:
     if isinstance(declared, dict):  # before SigMF 1.0, by name: a version, or "optional"
         declared = [{"name": name, "optional": x == "optional"} for name, x in declared.items()]
-    for extension in declared if isinstance(declared, list) else []:
+    if not isinstance(declared, list):
+        return
+    for extension in declared:
         is_needed = isinstance(extension, dict) and extension.get("optional") is False
         if is_needed and extension.get("name") not in _KNOWN_EXTENSIONS:
             raise InputError(

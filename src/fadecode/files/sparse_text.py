@@ -29,7 +29,8 @@ def as_sparse(name: str, matrix: Any) -> SparseRows:
         matrix = matrix.tocsr(copy=True)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        for wrong in np.flatnonzero(matrix.data != 1)[:1]:
+        if (matrix.data != 1).any():
+            wrong = np.argmax(matrix.data != 1)
             at = int(np.searchsorted(matrix.indptr, wrong, "right")) - 1, int(matrix.indices[wrong])
             raise arrays.BadValue(name, at, matrix.data[wrong], "bits must be 0 or 1")
         rows = SparseRows(matrix.indptr.astype(int), matrix.indices.astype(int), matrix.shape[1])

@@ -93,7 +93,7 @@ def union_bound(code: Code, decoder: Recipe, link: Conditions, ebn0_db: float) -
 
 def paper_bound(shape: Shape, decoder: Recipe, link: Conditions, ebn0_db: float) -> float | None:
     """The paper's bound on the WER, on the paper's link."""
-    if link.modem.axes > 1 or not _is_rayleigh(link) or not link.knows_gains:
+    if not link.modem.is_bpsk or not _is_rayleigh(link) or not link.knows_gains:
         return None
     g = symbol_snr(shape, link, ebn0_db)
     if decoder.promise is Promise.WITHIN_T:
@@ -119,7 +119,7 @@ def symbol_snr(shape: Shape, link: Conditions, ebn0_db: float) -> float:
     if link.bits_a_fade(shape.n) > 1:
         raise NoFormula(f"when bits of a word share a fade, as on {channel.name} at this depth")
     if not link.knows_gains and not (
-        modem.axes == 1 and channel.law and channel.law.is_rayleigh and not link.pilot_spacing
+        modem.is_bpsk and channel.law and channel.law.is_rayleigh and not link.pilot_spacing
     ):
         raise NoFormula(
             "for gain errors, except from csi_error or pilots with bpsk on Rayleigh fading"

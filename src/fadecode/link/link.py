@@ -48,7 +48,7 @@ class Link:
         fades = self.fades(stream, sent.size // m)
         if fades.trust is not None:
             np.multiply(fades.known, fades.trust, out=fades.known)
-        if modem.axes == 1:
+        if modem.is_bpsk:
             return self._send_signs(stream, sent, arrangement, fades, wanted)
         signal = modem.send(stream, arrangement.places(sent), *fades[:2], self.noise_var)
         if fades.leak is not None:

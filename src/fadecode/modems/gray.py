@@ -11,7 +11,8 @@ _FOLDED = Buffer()
 
 
 class Bpsk(Modem):
-    axes, is_binary = 1, True
+    axes = 1
+    is_bpsk = is_binary = True
     has_exact_rate = True
 
     def __init__(self) -> None:

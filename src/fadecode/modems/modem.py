@@ -31,6 +31,7 @@ class Modem:
     """
 
     axes = 2  # real dimensions that the receiver needs
+    is_bpsk = False
     has_exact_rate = False
     is_coherent, samples_per_symbol = True, 1
     is_binary = False  # whether each bit has an axis to itself
