@@ -12,7 +12,7 @@ from truth import ROOT, all_words, assert_agrees, counts, noisy
 import fadecode as fc
 from fadecode.channels.catalogue import LAWS
 from fadecode.codes.catalogue import FAMILIES
-from fadecode.decoders import bounded
+from fadecode.decoders.algebraic import bounded_distance
 from fadecode.decoders.catalogue import DECODERS
 from fadecode.numerics.variates import Stream
 
@@ -38,7 +38,7 @@ def fitting(name, code):
 
 @pytest.mark.parametrize("spec", CODES)
 def test_a_code_and_every_decoder_that_takes_it(spec, monkeypatch):
-    monkeypatch.setattr(bounded, "_MOST_CANDIDATES", 1 << 16)  # more would take minutes
+    monkeypatch.setattr(bounded_distance, "_MOST_CANDIDATES", 1 << 16)  # more would take minutes
     code = code_for(spec)
     words, bits, reliability = noisy(code, 150)
     assert (code.encode(code.message(words)) == words).all()

@@ -26,26 +26,26 @@ if _typing.TYPE_CHECKING:
     from fadecode.codes.catalogue import code
     from fadecode.codes.linear import Code
     from fadecode.decoders.catalogue import decoder
-    from fadecode.decoders.confidence import Assessment
     from fadecode.decoders.decoder import Decoder, flip_decode
+    from fadecode.decoders.soft_output.confidence import Assessment
     from fadecode.errors import InputError
     from fadecode.firmware.export import export
     from fadecode.modems.catalogue import modem
     from fadecode.modems.modem import Modem
-    from fadecode.results.combine import load, merge
-    from fadecode.results.table import Results
+    from fadecode.reports.combine import load, merge
+    from fadecode.reports.table import Results
     from fadecode.running.simulate import simulate
 
 # Names load on first use, so that `import fadecode` and `fadecode --help` start at once.
 _HOMES = {
-    "Assessment": "decoders.confidence",
+    "Assessment": "decoders.soft_output.confidence",
     "Channel": "channels.channel",
     "Code": "codes.linear",
     "Decoder": "decoders.decoder",
     "InputError": "errors",
     "Interleaver": "channels.interleaver",
     "Modem": "modems.modem",
-    "Results": "results.table",
+    "Results": "reports.table",
     "bound": "analysis.bound",
     "channel": "channels.catalogue",
     "code": "codes.catalogue",
@@ -56,8 +56,8 @@ _HOMES = {
     "export": "firmware.export",
     "flip_decode": "decoders.decoder",
     "info": "analysis.info",
-    "load": "results.combine",
-    "merge": "results.combine",
+    "load": "reports.combine",
+    "merge": "reports.combine",
     "modem": "modems.catalogue",
     "reproduce": "analysis.paper",
     "require": "analysis.require",

@@ -4,7 +4,7 @@ from truth import all_words, random_words
 
 import fadecode as fc
 from fadecode.codes.recognition import bch_structure
-from fadecode.decoders import bounded
+from fadecode.decoders.algebraic import bounded_distance
 
 SAME = ["crc:0x1c7eb85df3c97,k=202", "bch:255,207,shorten=5"]
 
@@ -44,7 +44,7 @@ def test_every_cyclic_code_against_its_syndrome_table(n, monkeypatch):
         assert found.distance <= code.d_min
         expected = fc.decoder("hard", code).decode(words)
         with monkeypatch.context() as patch:
-            patch.setattr(bounded, "_QUICK_TABLE", 0)
+            patch.setattr(bounded_distance, "_QUICK_TABLE", 0)
             assert (fc.decoder("hard", code).decode(words) == expected).all()
         algebraic += found.bch is not None and found.bch.t == (code.d_min - 1) // 2
     assert algebraic

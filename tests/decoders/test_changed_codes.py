@@ -10,7 +10,7 @@ import fadecode as fc
 from fadecode.codes.catalogue import FAMILIES
 from fadecode.codes.forms import Trellis
 from fadecode.decoders.catalogue import KINDS
-from fadecode.decoders.viterbi import Viterbi
+from fadecode.decoders.trellis.viterbi import Viterbi
 
 CODES = [family.example or family.usage for family in FAMILIES if "PATH" not in family.usage]
 CODES += ["conv:171,133,k=40", "conv:7,3,k=30"]

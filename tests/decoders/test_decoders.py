@@ -8,8 +8,8 @@ import pytest
 from truth import all_words, brute_force, codebook, noisy, patterns, random_words
 
 import fadecode as fc
-from fadecode.decoders import bounded
-from fadecode.decoders.orbgrand import guess_order
+from fadecode.decoders.algebraic import bounded_distance
+from fadecode.decoders.ordered.orbgrand import guess_order
 
 SMALL = [
     "spc:2", "spc:3", "spc:9", "uncoded:4", "repetition:5", "repetition:70", "hamming:7,4",
@@ -38,8 +38,8 @@ def test_hard_corrects_up_to_t_and_never_moves_further(spec):
 def test_every_hard_method_is_the_same_decoder(spec, monkeypatch):
     code, words = code_for(spec), all_words(code_for(spec).n)
     expected = fc.decoder("hard", code).decode(words)
-    monkeypatch.setattr(bounded, "_QUICK_TABLE", 0)
-    monkeypatch.setattr(bounded, "_LARGEST_TABLE", 0)
+    monkeypatch.setattr(bounded_distance, "_QUICK_TABLE", 0)
+    monkeypatch.setattr(bounded_distance, "_LARGEST_TABLE", 0)
     for same in (code, fc.code(G=code.G)):  # with and without its algebra
         assert (fc.decoder("hard", same).decode(words) == expected).all()
 

@@ -12,7 +12,7 @@ from fadecode.formulas import rates
 from fadecode.formulas.bit_law import receiver_of
 from fadecode.formulas.limits import converse, limits
 from fadecode.link.conditions import Conditions, ebn0_points
-from fadecode.results.table import Results
+from fadecode.reports.table import Results
 
 MAX_LENGTH = 16384
 

@@ -13,8 +13,8 @@ from fadecode.formulas.order import predicted_order
 from fadecode.formulas.rates import Shape
 from fadecode.link.conditions import MAX_EBN0_DB, Conditions
 from fadecode.link.options import LinkOptions, with_link_options
+from fadecode.reports.table import Results
 from fadecode.results.point import Row
-from fadecode.results.table import Results
 from fadecode.running import executors
 
 _DRIFT = 0.02  # two slopes in a row agree if they differ by this share, plus their error

@@ -5,7 +5,7 @@ from fadecode.codes import catalogue
 from fadecode.codes.linear import Code
 from fadecode.decoders.catalogue import listing
 from fadecode.modems.catalogue import MODEMS
-from fadecode.results.table import Results
+from fadecode.reports.table import Results
 
 
 def info(code: str | Code | None = None) -> Results:

@@ -14,8 +14,8 @@ from fadecode.analysis.require import require
 from fadecode.decoders.decoder import flip_decode
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike, check_writable
+from fadecode.reports.table import Results
 from fadecode.results.point import Row
-from fadecode.results.table import Results
 from fadecode.running.simulate import simulate
 
 CODES = ["spc:2", "spc:4", "spc:8"]
@@ -52,7 +52,7 @@ def reproduce(
 def _figures(folder: Path, run: dict[str, Any]) -> None:
     from matplotlib.figure import Figure
 
-    from fadecode.results.plots import save_figure
+    from fadecode.reports.plots import save_figure
 
     sweeps: dict[str, dict[str, Any]] = {
         "paper": {"ebn0_db": range(0, 31, 3), "errors": 400, "max_frames": 5e7},

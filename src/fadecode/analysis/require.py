@@ -13,8 +13,8 @@ from fadecode.errors import InputError, real_number
 from fadecode.formulas import rates
 from fadecode.link.conditions import MAX_EBN0_DB, Conditions
 from fadecode.link.options import LinkOptions, with_link_options
+from fadecode.reports.table import Results
 from fadecode.results.point import Row
-from fadecode.results.table import Results
 from fadecode.running import executors
 from fadecode.running.stopping import DEFAULT_PRECISION
 

@@ -6,15 +6,15 @@ from numpy.typing import ArrayLike
 
 from fadecode.codes import catalogue
 from fadecode.codes.linear import Code
+from fadecode.decoders.algorithm import Promise
 from fadecode.decoders.catalogue import Codes, Decoders, recipe_for, several
-from fadecode.decoders.kind import Promise
-from fadecode.decoders.recipe import Recipe
+from fadecode.decoders.spec import Recipe
 from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.link.conditions import Conditions, ebn0_points
 from fadecode.link.options import LinkOptions, with_link_options
+from fadecode.reports.table import Results
 from fadecode.results.point import Row
-from fadecode.results.table import Results
 
 
 @with_link_options()

@@ -10,8 +10,8 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.captures.fit import sample_of
 from fadecode.captures.receiver import Receiver
-from fadecode.decoders.confidence import Assessment
 from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.soft_output.confidence import Assessment
 
 _BLOCKS_AHEAD = 3
 

@@ -13,7 +13,7 @@ from fadecode.errors import InputError, one_of
 from fadecode.link.options import OPTIONS, LinkOptions
 
 if TYPE_CHECKING:
-    from fadecode.results.table import Results
+    from fadecode.reports.table import Results
 
 _MOST_POINTS = 10_000
 
@@ -111,7 +111,7 @@ def check_figure(plot: str | None, rate: str | None, specs: list[str], *files: s
     """Fail before the work if the figure could not be drawn after it."""
 
     from fadecode.captures.paths import files_behind
-    from fadecode.results.figure_file import RATES, check_figure_path
+    from fadecode.reports.figure_file import RATES, check_figure_path
 
     if rate is not None and (plot is None or not one_of("rate", rate, RATES)):
         raise InputError("--rate chooses what --plot draws; give both")

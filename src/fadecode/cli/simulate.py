@@ -90,7 +90,7 @@ def simulate(
 
 
 def _check_bounds(plot: str | None, rate: str | None, link: o.Link) -> None:
-    from fadecode.results.figure_file import check_bounds
+    from fadecode.reports.figure_file import check_bounds
 
     if plot is None:
         raise fc.InputError("--bounds adds to what --plot draws; give both")

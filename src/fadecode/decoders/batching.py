@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
-from fadecode.decoders.kind import NO_RELIABILITY, Search
-from fadecode.decoders.parity import LONGEST_ROW, flip_weakest, flip_weakest_in_rows
+from fadecode.decoders.algorithm import NO_RELIABILITY, Search
+from fadecode.decoders.ordered.wagner import LONGEST_ROW, flip_weakest, flip_weakest_in_rows
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.lanes import MANY_WORDS, batches, bit_lanes, from_lanes, to_lanes

@@ -6,35 +6,31 @@ from typing import Any
 
 from fadecode.codes import catalogue as codes
 from fadecode.codes.linear import Code
-from fadecode.decoders import (
-    bounded,
-    flip,
-    likelihood,
-    orbgrand,
-    ordered,
-    polar_list,
-    propagation,
-    trials,
-)
+from fadecode.decoders import maximum_likelihood
+from fadecode.decoders.algebraic import bounded_distance, chase_gmd
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.recipe import Recipe
-from fadecode.decoders.rounding import DEFAULT_STEPS, Rounding
+from fadecode.decoders.graph import message_passing
+from fadecode.decoders.ordered import osd
+from fadecode.decoders.ordered import flip, orbgrand
+from fadecode.decoders.polar import list_decoder
+from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
+from fadecode.decoders.spec import Recipe
 from fadecode.decoders.supplied import WordDecoder, own_recipe
 from fadecode.errors import InputError, real_number, whole_number
 from fadecode.specs import explained, parsed
 
 KINDS = [
-    bounded.HARD,
+    bounded_distance.HARD,
     flip.FLIP,
-    likelihood.ML,
-    ordered.OSD,
-    trials.CHASE,
-    trials.GMD,
+    maximum_likelihood.ML,
+    osd.OSD,
+    chase_gmd.CHASE,
+    chase_gmd.GMD,
     orbgrand.ORBGRAND,
-    polar_list.SC,
-    polar_list.SCL,
-    propagation.BP,
-    propagation.MINSUM,
+    list_decoder.SC,
+    list_decoder.SCL,
+    message_passing.BP,
+    message_passing.MINSUM,
 ]
 # A prefix, the reliability that it gives, the searches that take it, and what that means.
 TWINS = [

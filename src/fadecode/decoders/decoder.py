@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
+from fadecode.decoders.algorithm import Search
 from fadecode.decoders.batching import decode_llrs, decode_words
-from fadecode.decoders.confidence import Assessment, Judge
-from fadecode.decoders.kind import Search
-from fadecode.decoders.parity import flip_weakest
-from fadecode.decoders.recipe import Recipe
+from fadecode.decoders.ordered.wagner import flip_weakest
+from fadecode.decoders.soft_output.confidence import Assessment, Judge
+from fadecode.decoders.spec import Recipe
 from fadecode.errors import InputError
 from fadecode.fingerprint import fingerprint
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import RELIABILITIES, Kind
-from fadecode.decoders.recipe import Recipe
+from fadecode.decoders.algorithm import RELIABILITIES, Kind
+from fadecode.decoders.spec import Recipe
 from fadecode.errors import InputError, one_of, shown
 from fadecode.fingerprint import fingerprint
 from fadecode.user_classes import ONE_CALL_AT_A_TIME, name_of

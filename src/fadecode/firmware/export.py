@@ -11,7 +11,7 @@ from fadecode.codes import catalogue as codes
 from fadecode.codes.linear import Code
 from fadecode.decoders import catalogue
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.rounding import DEFAULT_STEPS, Rounding
+from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
 from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.output import PathLike
 from fadecode.firmware.code_tables import CodeTables
@@ -20,7 +20,7 @@ from fadecode.firmware.searches import check_exportable, programs
 from fadecode.firmware.signed_files import write_all
 from fadecode.firmware.vectors import vectors
 from fadecode.modems.catalogue import modem
-from fadecode.results.table import Results
+from fadecode.reports.table import Results
 
 _USUAL_LIMIT, _HIGHEST_LIMIT = 1 << 16, 1 << 24
 _FRAME_BYTES, _SYNDROME_COPIES = 224, 20  # what compilers keep on the stack beside the arrays

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterator
 
 from fadecode.codes.forms import Trellis
 from fadecode.codes.weights import span
-from fadecode.decoders import bounded, flip, likelihood, ordered, trials
+from fadecode.decoders import maximum_likelihood
+from fadecode.decoders.algebraic import bounded_distance, chase_gmd
+from fadecode.decoders.algorithm import Kind, keep_bits
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.kind import Kind, keep_bits
-from fadecode.decoders.likelihood import Method, method_for
-from fadecode.decoders.parity import flip_weakest
+from fadecode.decoders.maximum_likelihood import Method, method_for
+from fadecode.decoders.ordered import osd
+from fadecode.decoders.ordered import flip
+from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.errors import InputError
 from fadecode.firmware.code_tables import LONGEST, CodeTables
 from fadecode.firmware.locators import locators
@@ -29,9 +32,9 @@ def check_exportable(decoder: Decoder) -> None:
         raise InputError(f"export {recipe.kind.usage}, and give all bits the same reliability")
     if recipe.accept or recipe.present < 1:
         raise InputError("accept= and present= need floating point")
-    if recipe.kind is ordered.OSD and recipe.values[0] > _HIGHEST_ORDER:
+    if recipe.kind is osd.OSD and recipe.values[0] > _HIGHEST_ORDER:
         raise InputError(f"the order may be at most {_HIGHEST_ORDER}")
-    is_viterbi = recipe.kind is likelihood.ML and method_for(code) is Method.VITERBI
+    is_viterbi = recipe.kind is maximum_likelihood.ML and method_for(code) is Method.VITERBI
     if is_viterbi and not code.form(Trellis).matching.only_punctures:
         raise InputError("Viterbi in C takes no shortened or extended code")
     if code.n > (_LONGEST_CONVOLUTIONAL if is_viterbi else LONGEST):
@@ -121,9 +124,9 @@ def _ml(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
 
 
 _SEARCHES: dict[Kind, Callable[[Decoder, CodeTables], Iterator[Program]]] = {
-    bounded.HARD: _hard,
+    bounded_distance.HARD: _hard,
     flip.FLIP: _flip,
-    trials.CHASE: _chase,
-    ordered.OSD: _osd,
-    likelihood.ML: _ml,
+    chase_gmd.CHASE: _chase,
+    osd.OSD: _osd,
+    maximum_likelihood.ML: _ml,
 }

@@ -1,6 +1,6 @@
 """The diversity order that theory predicts."""
 
-from fadecode.decoders.recipe import Recipe
+from fadecode.decoders.spec import Recipe
 from fadecode.formulas.rates import Shape
 from fadecode.link.conditions import Conditions
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from fadecode.channels.laws import RAYLEIGH, Nakagami
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Promise
-from fadecode.decoders.recipe import Recipe
+from fadecode.decoders.algorithm import Promise
+from fadecode.decoders.spec import Recipe
 from fadecode.errors import InputError
 from fadecode.formulas import bounds
 from fadecode.formulas.bit_law import BitLaw, receiver_of

@@ -1,1 +1,1 @@
-"""Counts, their intervals, the table, its file and its plots."""
+"""Counts, their intervals, and the file that stores them."""

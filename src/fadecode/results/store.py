@@ -20,9 +20,9 @@ from fadecode.files.text import opened, read_text
 from fadecode.formulas.rates import Shape
 from fadecode.link.recording import Recording
 from fadecode.results import tally
+from fadecode.results.csv_text import as_csv, from_csv_cell
 from fadecode.results.point import LABELS, NOTES, SETTINGS, Point, Row, Run
 from fadecode.results.proposals import restored, stored
-from fadecode.results.render import as_csv, from_csv_cell
 
 FORMAT_VERSION = 3
 _NEW_IN_FORMAT_3 = ("noise", "decoder_note", "trace_note")

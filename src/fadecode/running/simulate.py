@@ -13,9 +13,9 @@ from fadecode.files.output import PathLike
 from fadecode.link.conditions import Conditions, ebn0_points
 from fadecode.link.options import LinkOptions, with_link_options
 from fadecode.notes import log
+from fadecode.reports.table import Results
 from fadecode.results import tally
 from fadecode.results.locking import locked
-from fadecode.results.table import Results
 from fadecode.running import executors
 from fadecode.running.methods import METHODS, choose_methods
 from fadecode.running.stopping import Budget

@@ -12,9 +12,9 @@ from fadecode.fingerprint import fingerprint
 from fadecode.formulas.rates import Shape
 from fadecode.link.conditions import Conditions
 from fadecode.link.recording import recording
+from fadecode.reports.table import Results
 from fadecode.results.locking import ResultsFile
 from fadecode.results.point import Point, Run
-from fadecode.results.table import Results
 from fadecode.running import executors
 from fadecode.running.dispatch import run_groups
 from fadecode.running.jobs import Group, Job

@@ -10,8 +10,8 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes import light_words, weights
 from fadecode.codes.linear import MAX_LENGTH, Code
+from fadecode.decoders.algorithm import Promise
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.kind import Promise
 from fadecode.formulas.bounds import log_counts
 from fadecode.formulas.rates import Shape
 from fadecode.numerics import gf2

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from fadecode.arrays import Array
+from fadecode.decoders.algorithm import NO_RELIABILITY, Promise
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.kind import NO_RELIABILITY, Promise
 from fadecode.formulas import rates
 from fadecode.formulas.bit_law import BitLaw, receiver_of
 from fadecode.link.link import Link

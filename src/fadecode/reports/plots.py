@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 
 from fadecode.errors import InputError, one_of
 from fadecode.files.output import PathLike, atomic_write
-from fadecode.results.curves import Curve, bounds_for, describe, group
-from fadecode.results.figure_file import RATES, check_bounds, check_figure_path
+from fadecode.reports.curves import Curve, bounds_for, describe, group
+from fadecode.reports.figure_file import RATES, check_bounds, check_figure_path
 from fadecode.results.point import Point, Row
 
 # Okabe and Ito's palette. Markers and dashes repeat what colour says.

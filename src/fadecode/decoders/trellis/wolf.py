@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.ordered import OrderedSearch
+from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.elimination import Ranking, System, eliminate, rank_lane

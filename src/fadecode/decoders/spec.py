@@ -7,9 +7,9 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Kind, Promise, Search, keep_bits
-from fadecode.decoders.parity import flip_weakest
-from fadecode.decoders.rounding import Rounding
+from fadecode.decoders.algorithm import Kind, Promise, Search, keep_bits
+from fadecode.decoders.ordered.wagner import flip_weakest
+from fadecode.decoders.reliability.rounding import Rounding
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ import numpy as np
 from numpy import uint64
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Argument, Claims, Kind, full_diversity
-from fadecode.decoders.random_rivals import log_chance, log_density, odds_against
+from fadecode.decoders.algorithm import Argument, Claims, Kind, full_diversity
+from fadecode.decoders.soft_output.estimate import log_chance, log_density, odds_against
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer, PerThread, aligned
 from fadecode.numerics.elimination import (

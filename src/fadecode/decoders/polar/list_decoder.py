@@ -12,7 +12,7 @@ import numpy as np
 
 from fadecode.codes.forms import PolarTree
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Argument, Kind
+from fadecode.decoders.algorithm import Argument, Kind
 from fadecode.decoders.rate_recovery import RateRecovery
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import PerThread, aligned

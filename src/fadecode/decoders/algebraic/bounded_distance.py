@@ -8,12 +8,12 @@ import numpy as np
 
 from fadecode.codes.forms import MotherCode
 from fadecode.codes.linear import Code
-from fadecode.decoders.berlekamp import Berlekamp
-from fadecode.decoders.kind import Claims, Kind, Promise, Search, keep_bits, too_long
-from fadecode.decoders.mother_decoder import ThroughMother
-from fadecode.decoders.ordered import OrderedSearch
-from fadecode.decoders.reed_muller import ReedMuller
-from fadecode.decoders.syndrome_table import SyndromeTable
+from fadecode.decoders.algebraic.bch import Berlekamp
+from fadecode.decoders.algebraic.mother_decoder import ThroughMother
+from fadecode.decoders.algebraic.reed_muller import ReedMuller
+from fadecode.decoders.algebraic.syndrome_table import SyndromeTable
+from fadecode.decoders.algorithm import Claims, Kind, Promise, Search, keep_bits, too_long
+from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.numerics.jit import Array
 
 _QUICK_TABLE = 1 << 16

@@ -6,10 +6,11 @@ from pathlib import Path
 from fadecode.errors import InputError, shown
 from fadecode.files.output import PathLike
 from fadecode.files.text import opened, read_text
-from fadecode.results import aff3ct, store
+from fadecode.reports import aff3ct
+from fadecode.reports.table import Results
+from fadecode.results import store
 from fadecode.results.locking import locked
 from fadecode.results.point import Point, Row, pooled
-from fadecode.results.table import Results
 
 
 def load(*paths: PathLike) -> Results:

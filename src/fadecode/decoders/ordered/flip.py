@@ -6,7 +6,7 @@ Bere, Khan and Hanzo (arXiv:2304.03561) extend flip decoding to all linear codes
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Claims, Kind, Promise, full_diversity
+from fadecode.decoders.algorithm import Claims, Kind, Promise, full_diversity
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, System, any_in_lane, eliminate, rank_lane

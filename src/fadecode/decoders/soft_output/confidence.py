@@ -8,9 +8,14 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
-from fadecode.decoders.exact_rivals import exact_rivals
-from fadecode.decoders.kind import Search
-from fadecode.decoders.random_rivals import log_chance, log_density, odds_against, random_rivals
+from fadecode.decoders.algorithm import Search
+from fadecode.decoders.soft_output.estimate import (
+    log_chance,
+    log_density,
+    odds_against,
+    random_rivals,
+)
+from fadecode.decoders.soft_output.exact import exact_rivals
 
 # Branches of a trellis: few enough to prefer to a search's own estimate, and to afford at all.
 _CHEAP_TRELLIS, _LARGEST_TRELLIS = 1 << 19, 1 << 27

@@ -9,7 +9,7 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes.forms import MotherCode
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import NO_RELIABILITY, Search
+from fadecode.decoders.algorithm import NO_RELIABILITY, Search
 from fadecode.decoders.rate_recovery import RateRecovery
 
 

@@ -7,8 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.bounded import bounded_distance, refusal
-from fadecode.decoders.kind import NO_RELIABILITY, Argument, Claims, Kind, full_diversity, too_long
+from fadecode.decoders.algebraic.bounded_distance import bounded_distance, refusal
+from fadecode.decoders.algorithm import (
+    NO_RELIABILITY,
+    Argument,
+    Claims,
+    Kind,
+    full_diversity,
+    too_long,
+)
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer, PerThread
 from fadecode.numerics.elimination import Ranking, any_in_lane, is_unbeatable, rank_lane

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import too_long
+from fadecode.decoders.algorithm import too_long
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, count_ones, inline, kernel
 

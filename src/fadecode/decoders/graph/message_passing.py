@@ -11,8 +11,8 @@ import numpy as np
 from fadecode.codes.forms import MotherCode, TannerGraph
 from fadecode.codes.linear import Code
 from fadecode.codes.rate_matching import RateMatching
-from fadecode.decoders.kind import Argument, Claims, Kind, too_long
-from fadecode.decoders.ordered import OrderedSearch
+from fadecode.decoders.algorithm import Argument, Claims, Kind, too_long
+from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import PerThread, aligned

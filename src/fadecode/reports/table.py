@@ -10,7 +10,9 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.errors import InputError, one_of
 from fadecode.files.output import PathLike, atomic_write
-from fadecode.results import render, store
+from fadecode.reports import render
+from fadecode.results import store
+from fadecode.results.csv_text import as_csv, columns_of
 from fadecode.results.locking import locked
 from fadecode.results.point import Point, Row
 
@@ -61,7 +63,7 @@ class Results:
     @property
     def columns(self) -> list[str]:
         """The names of the columns, in order."""
-        return render.columns_of(self._rows)
+        return columns_of(self._rows)
 
     def to_csv(self) -> str:
         """The table as CSV text; for simulated points, that of a results file.
@@ -71,7 +73,7 @@ class Results:
         'code,n,k,rate,d'
         """
         points = self.simulated_points()
-        return store.format_points(points) if points else render.as_csv(self._rows)
+        return store.format_points(points) if points else as_csv(self._rows)
 
     def to_json(self) -> str:
         """The rows as a JSON list of objects.
@@ -142,7 +144,7 @@ class Results:
         >>> fc.theory("spc:8", "flip", ebn0_db=range(0, 31, 5)).plot(out="spc8.png").get_ylabel()
         'Bit error rate'
         """
-        from fadecode.results import plots
+        from fadecode.reports import plots
 
         return plots.plot(list(zip(self._rows, self._sources, strict=True)), ax, rate, out, bounds)
 

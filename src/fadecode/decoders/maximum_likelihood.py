@@ -5,11 +5,11 @@ from enum import Enum, auto
 
 from fadecode.codes.forms import Trellis
 from fadecode.codes.linear import Code
+from fadecode.decoders.algorithm import Kind, Promise, Search, too_long
 from fadecode.decoders.codebook import Codebook
-from fadecode.decoders.kind import Kind, Promise, Search, too_long
-from fadecode.decoders.ordered import OSD, OrderedSearch
-from fadecode.decoders.trellis import OrderedThenTrellis
-from fadecode.decoders.viterbi import Viterbi
+from fadecode.decoders.ordered.osd import OSD, OrderedSearch
+from fadecode.decoders.trellis.viterbi import Viterbi
+from fadecode.decoders.trellis.wolf import OrderedThenTrellis
 
 REACH = 21
 

@@ -1,15 +1,12 @@
-"""Rows as CSV, aligned text and HTML. Users' text stays text in each."""
+"""Rows as aligned text and as HTML. Users' text stays text in each."""
 
-import csv
 import html
-import io
-import re
 from collections.abc import Sequence
 
+from fadecode.results.csv_text import columns_of
 from fadecode.results.point import Row
 from fadecode.results.tally import MEASURES
 
-_FORMULA = re.compile(r"^(?='*[\s=+\-@])")
 _CONTEXT = (
     "modulation",
     "channel",
@@ -22,27 +19,6 @@ _CONTEXT = (
 )
 _DETAIL = {"bit_errors", "frame_errors", "n", "k", "d_min", "rejected", "undetected_errors"}
 _VERDICTS = {"rejection_rate", "uer"}
-
-
-def columns_of(rows: Sequence[Row]) -> list[str]:
-    return list(dict.fromkeys(name for row in rows for name in row))
-
-
-def as_csv(rows: Sequence[Row]) -> str:
-    text, columns = io.StringIO(), columns_of(rows)
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_csv_cell, columns))
-    writer.writerows([_csv_cell(row.get(name)) for name in columns] for row in rows)
-    return text.getvalue()
-
-
-def _csv_cell(value: object) -> object:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    return _FORMULA.sub("'", value).replace("\r", " ") if isinstance(value, str) else value
-
-
-def from_csv_cell(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def as_text(rows: Sequence[Row]) -> str:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.kind import Argument, Claims, Kind
-from fadecode.decoders.random_rivals import depth, log_chance, odds_against, random_rivals
+from fadecode.decoders.algorithm import Argument, Claims, Kind
+from fadecode.decoders.soft_output.estimate import depth, log_chance, odds_against, random_rivals
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, any_in_lane, rank_lane

@@ -1,0 +1,1 @@
+"""Bounded-distance decoders, and the searches around them: Chase and GMD."""

@@ -1,0 +1,1 @@
+"""Searches that sort the bits by reliability: flip, OSD and ORBGRAND."""

@@ -1,0 +1,1 @@
+"""What is done to reliabilities before a search sees them."""

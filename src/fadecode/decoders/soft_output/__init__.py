@@ -1,0 +1,1 @@
+"""The chance that a decoded word is right: exact, or estimated."""
