@@ -1,0 +1,84 @@
+"""What paths do at frozen and at information leaves, and how their metrics grow.
+
+Equation numbers are those of Balatsoukas-Stimming, Bastani Parizi and Burg (2015).
+"""
+
+from fadecode.decoders.polar.paths import Paths, Tree, keep_order, permuted
+from fadecode.decoders.polar.pruning import prune_long, prune_short
+from fadecode.decoders.polar.updates import jacobian_correction
+from fadecode.numerics.jit import inline
+from fadecode.numerics.vectors import (
+    WIDTH,
+    Vector,
+    full_like,
+    load,
+    store,
+    where,
+)
+
+
+@inline
+def frozen_node(paths: Paths, size: int, first: int, shift: int) -> None:
+    """A node whose leaves are all frozen. Its bits are known, so (11b) applies to it directly."""
+    columns = paths.metric.size
+    keep_order(paths)
+    for column in range(0, columns, WIDTH):
+        register, metric = load(paths.register, column), load(paths.metric, column)
+        sign = where((register & shift) != 0, -1, full_like(paths.metric, 1))
+        for i in range(size):
+            llr = sign * load(paths.llr, (size + i) * columns + column)
+            metric = metric + (jacobian_correction(abs(llr)) - min(llr, 0))
+            store(paths.signs, (first + i) * columns + column, sign)
+        store(paths.metric, column, metric)
+        store(paths.register, column, register >> shift)
+
+
+@inline
+def fork_paths(paths: Paths, words: int, leaf: int, tree: Tree) -> None:
+    columns = paths.metric.size
+    keep_order(paths)
+    for column in range(0, columns, WIDTH):
+        size = abs(load(paths.llr, columns + column))
+        metric = load(paths.metric, column) + jacobian_correction(size)
+        store(paths.metric, column, metric)
+        store(paths.unpruned_metric, column, metric)
+        store(paths.sibling_metric, column, metric + size)
+        store(paths.old_register, column, load(paths.register, column))
+        store(paths.took_sibling, column, 1)
+    if paths.span > WIDTH:
+        prune_long(paths)
+    elif paths.span > 1:
+        for column in range(0, words * paths.span, WIDTH):
+            prune_short(paths, column)
+    for column in range(0, columns, WIDTH):
+        origin = load(paths.origin, column)
+        register = permuted(paths, paths.old_register, 0, column, origin)
+        says_one = permuted(paths, paths.llr, 1, column, origin) < 0
+        _set_leaf(
+            paths, tree, leaf, column, says_one ^ (load(paths.took_sibling, column) < 0), register
+        )
+
+
+@inline
+def decide_leaf(paths: Paths, leaf: int, tree: Tree) -> None:
+    """A list of one takes the better child."""
+    for column in range(0, paths.metric.size, WIDTH):
+        is_one = load(paths.llr, paths.metric.size + column) < 0
+        _set_leaf(paths, tree, leaf, column, is_one, load(paths.register, column))
+
+
+@inline
+def _set_leaf(
+    paths: Paths, tree: Tree, leaf: int, column: int, is_one: Vector, register: Vector
+) -> None:
+    store(
+        paths.signs,
+        leaf * paths.metric.size + column,
+        where(is_one, -1, full_like(paths.metric, 1)),
+    )
+    fed = where(
+        is_one ^ ((register & tree.shift) != 0),
+        full_like(paths.old_register, tree.feedback[leaf]),
+        0,
+    )
+    store(paths.register, column, (register >> tree.shift) ^ fed)
