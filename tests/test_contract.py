@@ -25,7 +25,7 @@ CODES += [
     "bch:255,131,shorten=9,extend=1",
     "rm:2,7",
 ]
-SPECS = [name + tail for name, (kind, *_) in DECODERS.items() for tail in kind.examples]
+SPECS = [name + tail for name, (algorithm, *_) in DECODERS.items() for tail in algorithm.examples]
 code_for = cache(fc.code)
 
 
@@ -54,7 +54,7 @@ def test_a_code_and_every_decoder_that_takes_it(spec, monkeypatch):
             decoded = decode(bits, values)
             assert (code.is_codeword(decoded) | (decoded == bits).all(axis=1)).all(), name
         for scale in (
-            (2.0**-300, 2.0**20, 2.0**1015) if decoder.recipe.kind.claims.is_scale_free else ()
+            (2.0**-300, 2.0**20, 2.0**1015) if decoder.spec.algorithm.claims.is_scale_free else ()
         ):
             assert (decode(bits, reliability * scale) == decode(bits, reliability)).all(), name
         assert decode(bits[:0], reliability[:0]).shape == (0, code.n)

@@ -9,12 +9,12 @@ from truth import SIGMAS, brute_force, noisy
 import fadecode as fc
 from fadecode.codes.catalogue import FAMILIES
 from fadecode.codes.forms import Trellis
-from fadecode.decoders.catalogue import KINDS
+from fadecode.decoders.catalogue import ALGORITHMS
 from fadecode.decoders.trellis.viterbi import Viterbi
 
 CODES = [family.example or family.usage for family in FAMILIES if "PATH" not in family.usage]
 CODES += ["conv:171,133,k=40", "conv:7,3,k=30"]
-SEARCHES = [kind.name + kind.examples[-1] for kind in KINDS]
+SEARCHES = [algorithm.name + algorithm.examples[-1] for algorithm in ALGORITHMS]
 code_for = cache(fc.code)
 
 

@@ -80,7 +80,7 @@ def _row(decoder: Decoder, probe: Probe) -> Row:
         "diversity": slope and max(slope.value, 0.0),
         "diversity_low": slope and max(slope.value - slope.error, 0.0),
         "diversity_high": slope and max(slope.value + slope.error, 0.0),
-        "predicted": predicted_order(Shape.of(decoder.code), decoder.recipe, probe.link),
+        "predicted": predicted_order(Shape.of(decoder.code), decoder.spec, probe.link),
         "status": status,
         "floor_wer": slope.last.rate if slope and status == "floor" else None,
         "from_db": slope and slope.first.ebn0_db,
@@ -88,7 +88,7 @@ def _row(decoder: Decoder, probe: Probe) -> Row:
         "method": slope.last.method if slope else probe.method,
         "reliable": slope and slope.first.reliable and slope.last.reliable and ":" not in status,
     }
-    return labelled(decoder.code, decoder.recipe, probe.link, values)
+    return labelled(decoder.code, decoder.spec, probe.link, values)
 
 
 def _climb(decoder: Decoder, probe: Probe) -> tuple[_Slope | None, str]:

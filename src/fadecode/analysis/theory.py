@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 
 from fadecode.codes import catalogue
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Promise
-from fadecode.decoders.catalogue import Codes, Decoders, recipe_for, several
-from fadecode.decoders.spec import Recipe
+from fadecode.decoders.algorithm import Guarantee
+from fadecode.decoders.catalogue import Codes, Decoders, several, spec_for
+from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.link.conditions import Conditions, ebn0_points
@@ -36,17 +36,17 @@ def theory(
     link = Conditions.parse(**options)
     points, codes = ebn0_points(ebn0_db), [catalogue.code(one) for one in several("code", code)]
     specs = several("decoder", decoder)
-    cases = [(one, recipe_for(spec, one)) for one in codes for spec in specs]
-    return Results([_row(one, recipe, link, x) for one, recipe in cases for x in points])
+    cases = [(one, spec_for(spec, one)) for one in codes for spec in specs]
+    return Results([_row(one, parsed, link, x) for one, parsed in cases for x in points])
 
 
-def _row(code: Code, decoder: Recipe, link: Conditions, ebn0_db: float) -> Row:
+def _row(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Row:
     shape, kind = rates.Shape.of(code), "exact"
     try:
         try:
             found = rates.exact(shape, decoder, link, ebn0_db)
         except rates.NoFormula:
-            if decoder.promise is not Promise.LIKELIEST:
+            if decoder.guarantee is not Guarantee.LIKELIEST:
                 raise
             found, kind = rates.Rates(rates.union_bound(code, decoder, link, ebn0_db)), "bound"
     except rates.NoFormula as error:
@@ -56,7 +56,7 @@ def _row(code: Code, decoder: Recipe, link: Conditions, ebn0_db: float) -> Row:
     return labelled(code, decoder, link, values | {"paper_bound": bound})
 
 
-def labelled(code: Code, decoder: Recipe, link: Conditions, values: Row) -> Row:
+def labelled(code: Code, decoder: DecoderSpec, link: Conditions, values: Row) -> Row:
     """`values` between the columns that every table starts with and the link's other options."""
     labels = link.labels(code.n)
     first = {name: labels.pop(name) for name in ("modulation", "channel")}

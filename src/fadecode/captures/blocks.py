@@ -29,7 +29,7 @@ def decoded_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iter
         return decode_block(decoder, *receiver.words(start, stop), assesses)
 
     ahead: deque[Future[Block]] = deque()
-    with ThreadPoolExecutor(1 if decoder.recipe.is_own else 2) as pool:
+    with ThreadPoolExecutor(1 if decoder.spec.is_own else 2) as pool:
         for start, stop in receiver.layout.blocks(receiver.count):
             ahead.append(pool.submit(decode, start, stop))
             if len(ahead) > _BLOCKS_AHEAD:
@@ -43,7 +43,7 @@ def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, asses
         words, accepted, given_up = found.words, found.accepted, found.doubt == 1
     else:
         found, words = None, decoder.decode(bits, reliability)
-        is_sure = decoder.recipe.never_gives_up(decoder.code)
+        is_sure = decoder.spec.never_gives_up(decoder.code)
         accepted = np.ones(len(words), bool) if is_sure else decoder.code.is_codeword(words)
         given_up = ~accepted
     kept, changed, failed = (

@@ -71,7 +71,7 @@ def decode_file(
         noise_var=noise_var,
     )
     one_of("output", output, ["words", "messages", "data"])
-    assesses = bool(made.recipe.accept) or confidence is not None
+    assesses = bool(made.spec.accept) or confidence is not None
     wanted = "csi" if assesses and made.reliability != "soft" else made.reliability
     inputs.check_kind(made, link.modem, wanted)
     inputs.check_scale(made, link.modem, wanted, assesses)

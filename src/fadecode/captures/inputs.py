@@ -61,7 +61,7 @@ class Inputs:
         if self.opposite_sample_sign and not modem.is_coherent:
             raise InputError(f"the samples of {modem.name} have no sign")
         if wanted == "soft" and self.kind == "bits":
-            other = "a gain-only decoder" if decoder.recipe.is_own else f"flip or csi-{name}"
+            other = "a gain-only decoder" if decoder.spec.is_own else f"flip or csi-{name}"
             raise InputError(
                 f"{name} needs soft values, --llr or --samples; for --bits use {other}"
             )
@@ -75,8 +75,8 @@ class Inputs:
 
     def check_scale(self, decoder: Decoder, modem: Modem, wanted: str, assesses: bool) -> None:
         """Refuse values of unknown scale where the scale would change the result."""
-        recipe = decoder.recipe
-        scale_shows = assesses or recipe.rounding or not recipe.kind.claims.is_scale_free
+        spec = decoder.spec
+        scale_shows = assesses or spec.rounding or not spec.algorithm.claims.is_scale_free
         llrs_need_noise = self.kind == "samples" and (scale_shows or not modem.is_binary)
         needs_noise = wanted == "csi" or (wanted == "soft" and llrs_need_noise)
         if needs_noise and self.noise_var is None and self.gains is not None:
@@ -84,7 +84,7 @@ class Inputs:
                 f"{decoder.name} needs --noise-var here: N0, the variance of the complex noise"
             )
         is_unscaled = self.llr_form == "offset" and self.llr_scale is None
-        if scale_shows and is_unscaled and not (recipe.is_own or recipe.is_blind):
+        if scale_shows and is_unscaled and not (spec.is_own or spec.is_hard_input):
             raise InputError(
                 f"{decoder.name} needs true LLRs here; give the size of one step as --llr-scale"
             )

@@ -10,7 +10,7 @@ from fadecode.cli.options import option
 def export(
     code: o.Code,
     decoder: Annotated[
-        str, option("--decoder", "SPEC", "hard, flip, chase:BITS, osd:0 to 2, ml, or a csi- twin.")
+        str, option("--decoder", "SPEC", "hard, flip, chase:BITS, osd:0 to 2, ml, or a csi- form.")
     ],
     out: Annotated[str, option("--out", "DIR", "The folder for NAME.h, NAME.c and NAME_test.c.")],
     name: Annotated[

@@ -23,7 +23,7 @@ def keep_bits(bits: Array, reliability: Array, out: Array) -> None:
     np.copyto(out, bits)
 
 
-class Promise(Enum):
+class Guarantee(Enum):
     """When a search is right. Exact rates follow from it."""
 
     WITHIN_T = auto()  # exactly when there are at most t errors
@@ -60,8 +60,8 @@ def full_diversity(d: int, *_: object) -> int:
 class Claims:
     """What theory, sampling and shortcuts may assume of a search. The tests check each one."""
 
-    promise: Promise | None = None
-    fades_to_fail: Callable[..., int | None] | None = None  # from d and the arguments
+    guarantee: Guarantee | None = None
+    diversity_order: Callable[..., int | None] | None = None  # from d and the arguments
     is_wagner: bool = False  # on one parity check, it comes to flipping the weakest bit
     # It fails only where ML does, or where the order of the bits keeps it from trying the word
     # sent. Importance sampling knows those two ways.
@@ -71,7 +71,7 @@ class Claims:
 
 
 @dataclass(frozen=True)
-class Kind:
+class Algorithm:
     """One search. If it wants "soft" reliabilities, it gets its csi- and hard- forms too."""
 
     name: str

@@ -14,12 +14,12 @@ from fadecode.decoders.ordered import osd
 from fadecode.decoders.ordered import flip, orbgrand
 from fadecode.decoders.polar import list_decoder
 from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
-from fadecode.decoders.spec import Recipe
-from fadecode.decoders.supplied import WordDecoder, own_recipe
+from fadecode.decoders.spec import DecoderSpec
+from fadecode.decoders.supplied import WordDecoder, own_spec
 from fadecode.errors import InputError, real_number, whole_number
 from fadecode.specs import explained, parsed
 
-KINDS = [
+ALGORITHMS = [
     bounded_distance.HARD,
     flip.FLIP,
     maximum_likelihood.ML,
@@ -33,15 +33,18 @@ KINDS = [
     message_passing.MINSUM,
 ]
 # A prefix, the reliability that it gives, the searches that take it, and what that means.
-TWINS = [
+PREFIXES = [
     ("csi-", "csi", ("soft",), "on hard bits and gains alone"),
     ("hard-", "none", ("soft", "gain"), "on hard bits alone, all equally reliable"),
 ]
-DECODERS = {kind.name: (kind, kind.reliability, kind.meaning) for kind in KINDS} | {
-    prefix + kind.name: (kind, reliability, f"{kind.name} {meaning}")
-    for prefix, reliability, takers, meaning in TWINS
-    for kind in KINDS
-    if kind.reliability in takers
+DECODERS = {
+    algorithm.name: (algorithm, algorithm.reliability, algorithm.meaning)
+    for algorithm in ALGORITHMS
+} | {
+    prefix + algorithm.name: (algorithm, reliability, f"{algorithm.name} {meaning}")
+    for prefix, reliability, takers, meaning in PREFIXES
+    for algorithm in ALGORITHMS
+    if algorithm.reliability in takers
 }
 _SHARED_KEYS = ("accept", "present", "bits", "step")
 
@@ -65,40 +68,49 @@ def decoder(spec: DecoderLike, code: str | Code) -> Decoder:
         if spec.code is not code and spec.code.identity != code.identity:
             raise InputError(f"{spec!r} cannot decode {code.name}")
         return spec
-    made = Decoder(recipe_for(spec, code), code)
+    made = Decoder(spec_for(spec, code), code)
     with explained("decoder", made.name):
-        if reason := made.recipe.refusal(code):
-            fitting = ", ".join(kind.usage for kind in KINDS if not kind.refusal(code))
+        if reason := made.spec.refusal(code):
+            fitting = ", ".join(
+                algorithm.usage for algorithm in ALGORITHMS if not algorithm.refusal(code)
+            )
             raise InputError(f"{reason}. These fit {code.name}: {fitting}")
         _ = made.bare_search  # an argument that does not suit the code is refused now too
     return made
 
 
-def recipe_for(spec: DecoderLike, code: Code) -> Recipe:
+def spec_for(spec: DecoderLike, code: Code) -> DecoderSpec:
     """What a decoder is, without building its tables."""
     if isinstance(spec, Decoder):
-        return spec.recipe
-    return parse_recipe(spec) if isinstance(spec, str) else own_recipe(spec, code, DECODERS)
+        return spec.spec
+    return parse_spec(spec) if isinstance(spec, str) else own_spec(spec, code, DECODERS)
 
 
-def parse_recipe(text: str) -> Recipe:
+def parse_spec(text: str) -> DecoderSpec:
     with parsed("decoder", text, DECODERS) as spec:
-        kind, reliability, _ = DECODERS[spec.name]
-        keys = [one.name for one in kind.arguments if one.name.islower()]
-        usage = spec.name + kind.usage.removeprefix(kind.name)
-        given = iter(spec.expect(usage, len(kind.arguments) - len(keys), [*keys, *_SHARED_KEYS]))
+        algorithm, reliability, _ = DECODERS[spec.name]
+        keys = [one.name for one in algorithm.arguments if one.name.islower()]
+        usage = spec.name + algorithm.usage.removeprefix(algorithm.name)
+        given = iter(
+            spec.expect(usage, len(algorithm.arguments) - len(keys), [*keys, *_SHARED_KEYS])
+        )
         values = tuple(
             one.parse(spec.keys.get(one.name) if one.name in keys else next(given))
-            for one in kind.arguments
+            for one in algorithm.arguments
         )
-        is_blind = reliability == "none" != kind.reliability
-        plain = Recipe(
-            str(spec), kind, values, reliability, f"{spec.name}{values}", is_blind=is_blind
+        is_hard_input = reliability == "none" != algorithm.reliability
+        plain = DecoderSpec(
+            str(spec),
+            algorithm,
+            values,
+            reliability,
+            f"{spec.name}{values}",
+            is_hard_input=is_hard_input,
         )
         return _with_keys(plain, spec.keys) if spec.keys.keys() & _SHARED_KEYS else plain
 
 
-def _with_keys(plain: Recipe, keys: dict[str, str]) -> Recipe:
+def _with_keys(plain: DecoderSpec, keys: dict[str, str]) -> DecoderSpec:
     accept = real_number("accept", keys.get("accept", 0), 0, 1)
     present = real_number("present", keys.get("present", 1), 0, 1)
     if accept == 1 or present == 0:
@@ -126,8 +138,8 @@ def _with_keys(plain: Recipe, keys: dict[str, str]) -> Recipe:
 def listing() -> list[tuple[str, str]]:
     """How to write each decoder, and what it is."""
     return [
-        (name + kind.usage.removeprefix(kind.name), meaning)
-        for name, (kind, _, meaning) in DECODERS.items()
+        (name + algorithm.usage.removeprefix(algorithm.name), meaning)
+        for name, (algorithm, _, meaning) in DECODERS.items()
     ] + [("...,KEY=VALUE", "any decoder takes accept=P, present=Q, bits=B and step=S")]
 
 

@@ -14,8 +14,8 @@ from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import Search
 from fadecode.decoders.batching import decode_llrs, decode_words
 from fadecode.decoders.ordered.wagner import flip_weakest
-from fadecode.decoders.soft_output.confidence import Assessment, Judge
-from fadecode.decoders.spec import Recipe
+from fadecode.decoders.soft_output.confidence import Assessment, SoftOutput
+from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
 from fadecode.fingerprint import fingerprint
 
@@ -31,11 +31,11 @@ class Decoder:
     'csi'
     """
 
-    def __init__(self, recipe: Recipe, code: Code) -> None:
-        self.recipe = recipe
+    def __init__(self, spec: DecoderSpec, code: Code) -> None:
+        self.spec = spec
         self.code = code
-        self.name = recipe.name
-        self.reliability = recipe.reliability
+        self.name = spec.name
+        self.reliability = spec.reliability
 
     def __repr__(self) -> str:
         return f"<Decoder {self.name} for {self.code.name}>"
@@ -45,41 +45,41 @@ class Decoder:
         return {
             key: value
             for key, value in vars(self).items()
-            if key not in ("search", "judge", "bare_search")
+            if key not in ("search", "soft_output", "bare_search")
         }
 
     @cached_property
     def identity(self) -> str:
         """Stands for all that affects its words, beside the code's own identity."""
-        form = self.recipe.kind.form
-        return self.recipe.identity + (fingerprint(form(self.code)) if form else "")
+        form = self.spec.algorithm.form
+        return self.spec.identity + (fingerprint(form(self.code)) if form else "")
 
     @cached_property
     def notes(self) -> dict[str, str | None]:
-        return self.recipe.notes(self.code)
+        return self.spec.notes(self.code)
 
     @cached_property
     def search(self) -> Search:
         """All that it does to lanes: rounding, the search itself, and any rejection."""
-        return self._keyed if self.recipe.accept or self.recipe.rounding else self.bare_search
+        return self._keyed if self.spec.accept or self.spec.rounding else self.bare_search
 
     @cached_property
-    def judge(self) -> Judge:
-        return Judge(self.code, self.bare_search, self.recipe.accept, self.recipe.present)
+    def soft_output(self) -> SoftOutput:
+        return SoftOutput(self.code, self.bare_search, self.spec.accept, self.spec.present)
 
     @cached_property
     def bare_search(self) -> Search:
-        return self.recipe.build(self.code)
+        return self.spec.build(self.code)
 
     def assess_lanes(self, bits: Array, log_odds: Array, out: Array) -> tuple[Array, Array]:
         """Decode lanes, and give each word's doubt and verdict."""
-        rounding = self.recipe.rounding
-        return self.judge(bits, rounding(log_odds) if rounding else log_odds, out)
+        rounding = self.spec.rounding
+        return self.soft_output(bits, rounding(log_odds) if rounding else log_odds, out)
 
     def _keyed(self, bits: Array, reliability: Array, out: Array) -> None:
-        rounding = self.recipe.rounding
-        if rounding and not self.recipe.accept:  # whole numbers tie exactly, as in exported C
-            round_off = rounding.levels if self.recipe.kind.claims.is_scale_free else rounding
+        rounding = self.spec.rounding
+        if rounding and not self.spec.accept:  # whole numbers tie exactly, as in exported C
+            round_off = rounding.levels if self.spec.algorithm.claims.is_scale_free else rounding
             self.bare_search(bits, round_off(reliability), out)
         else:
             self.assess_lanes(bits, reliability, out)
@@ -141,7 +141,7 @@ class Decoder:
         doubt, accepted = (
             np.concatenate(x)[: math.prod(shape)].reshape(shape) for x in zip(*batches, strict=True)
         )
-        return Assessment(words, doubt, accepted, self.judge.is_exact)
+        return Assessment(words, doubt, accepted, self.soft_output.is_exact)
 
 
 def flip_decode(bits: ArrayLike, gains: ArrayLike) -> Array:

@@ -5,11 +5,11 @@ from enum import Enum, auto
 
 from fadecode.codes.forms import Trellis
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Kind, Promise, Search, too_long
+from fadecode.decoders.algorithm import Algorithm, Guarantee, Search, too_long
 from fadecode.decoders.codebook import Codebook
 from fadecode.decoders.ordered.osd import OSD, OrderedSearch
 from fadecode.decoders.trellis.viterbi import Viterbi
-from fadecode.decoders.trellis.wolf import OrderedThenTrellis
+from fadecode.decoders.trellis.wolf import OrderedThenWolf
 
 REACH = 21
 
@@ -53,15 +53,15 @@ def maximum_likelihood(code: Code) -> Search:
         case Method.CODEBOOK:
             return Codebook(code)
         case Method.SYNDROME_TRELLIS:
-            return OrderedThenTrellis(code)
+            return OrderedThenWolf(code)
         case Method.ORDERED:
             return OrderedSearch(code, code.k).__call__  # without its estimate of the confidence
 
 
-ML = Kind(
+ML = Algorithm(
     "ml",
     "exact maximum likelihood; Viterbi on a convolutional code",
     maximum_likelihood,
     refusal=_refusal,
-    claims=replace(OSD.claims, promise=Promise.LIKELIEST),
+    claims=replace(OSD.claims, guarantee=Guarantee.LIKELIEST),
 )

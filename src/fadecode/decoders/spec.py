@@ -7,20 +7,20 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Kind, Promise, Search, keep_bits
+from fadecode.decoders.algorithm import Algorithm, Guarantee, Search, keep_bits
 from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.decoders.reliability.rounding import Rounding
 
 
 @dataclass(frozen=True)
-class Recipe:
+class DecoderSpec:
     name: str
-    kind: Kind
-    values: tuple[Any, ...]  # of the kind's arguments
+    algorithm: Algorithm
+    values: tuple[Any, ...]  # of the algorithm's arguments
     reliability: str
     identity: str  # equal for specs that differ only in how they are written
     is_own: bool = False
-    is_blind: bool = False  # a search that could use reliabilities, and gets equal ones
+    is_hard_input: bool = False  # a search that could use reliabilities, and gets equal ones
     accept: float = 0.0
     present: float = 1.0
     rounding: Rounding | None = None
@@ -28,63 +28,67 @@ class Recipe:
     @property
     def is_plain(self) -> bool:
         """Whether its words are its search's, on reliabilities as they come."""
-        return not (self.is_blind or self.accept or self.rounding)
+        return not (self.is_hard_input or self.accept or self.rounding)
 
     @property
-    def promise(self) -> Promise | None:
-        return self.kind.claims.promise if self.is_plain else None
+    def guarantee(self) -> Guarantee | None:
+        return self.algorithm.claims.guarantee if self.is_plain else None
 
     @property
     def can_be_sampled(self) -> bool:
         """Whether importance sampling looks for its errors; a user's class is taken on trust."""
-        return self.is_own or self.kind.claims.fails_by_rank
+        return self.is_own or self.algorithm.claims.fails_by_rank
 
     @property
     def is_wagner(self) -> bool:
-        return self.kind.claims.is_wagner and self.is_plain
+        return self.algorithm.claims.is_wagner and self.is_plain
 
-    def fades_to_fail(self, d: int) -> int | None:
+    def diversity_order(self, d: int) -> int | None:
         """How many bits must fade at once for an error, if that is known."""
-        if self.is_blind and not self.accept and self.kind.claims.promise is Promise.LIKELIEST:
+        if (
+            self.is_hard_input
+            and not self.accept
+            and self.algorithm.claims.guarantee is Guarantee.LIKELIEST
+        ):
             return (d + 1) // 2
-        known = self.is_plain and self.kind.claims.fades_to_fail
+        known = self.is_plain and self.algorithm.claims.diversity_order
         return known(d, *self.values) if known else None
 
     def never_gives_up(self, code: Code) -> bool:
         return not self.accept and (
-            self.kind.claims.finds_a_codeword or self._shortcut(code) is not None
+            self.algorithm.claims.finds_a_codeword or self._shortcut(code) is not None
         )
 
     def refusal(self, code: Code) -> str | None:
-        return None if self.is_own or self._shortcut(code) else self.kind.refusal(code)
+        return None if self.is_own or self._shortcut(code) else self.algorithm.refusal(code)
 
     def build(self, code: Code) -> Search:
-        search = self._shortcut(code) or self.kind.build(code, *self.values)
-        if self.is_blind:
-            return _Blind(
-                search, 1.0 if self.kind.claims.is_scale_free else _typical_log_odds(code.rate)
+        search = self._shortcut(code) or self.algorithm.build(code, *self.values)
+        if self.is_hard_input:
+            return _HardInput(
+                search, 1.0 if self.algorithm.claims.is_scale_free else _typical_log_odds(code.rate)
             )
         return search
 
     def _shortcut(self, code: Code) -> Search | None:
-        if not self.kind.claims.is_wagner or code.k < code.n - 1:
+        if not self.algorithm.claims.is_wagner or code.k < code.n - 1:
             return None
         return keep_bits if code.k == code.n else flip_weakest if code.d_min == 2 else None
 
     def notes(self, code: Code) -> dict[str, str | None]:
         """The cells beside a result that say why the decoder corrects less than it might."""
         notes: dict[str, str | None] = {"d_min_note": None, "decoder_note": None}
-        if self.kind.uses_distance and code.d_min_kind == "lower bound":
+        if self.algorithm.uses_distance and code.d_min_kind == "lower bound":
             notes["d_min_note"] = (
                 f"uses the lower bound d >= {code.d_min}; give d= if you know more"
             )
-        if self.kind.caveat and not self._shortcut(code):
-            notes["decoder_note"] = self.kind.caveat(code, *self.values)
+        if self.algorithm.caveat and not self._shortcut(code):
+            notes["decoder_note"] = self.algorithm.caveat(code, *self.values)
         return notes
 
 
 @dataclass(frozen=True)
-class _Blind:
+class _HardInput:
     search: Search
     value: float
 

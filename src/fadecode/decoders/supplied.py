@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import RELIABILITIES, Kind
-from fadecode.decoders.spec import Recipe
+from fadecode.decoders.algorithm import RELIABILITIES, Algorithm
+from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError, one_of, shown
 from fadecode.fingerprint import fingerprint
 from fadecode.user_classes import ONE_CALL_AT_A_TIME, name_of
@@ -21,7 +21,7 @@ class WordDecoder(Protocol):
     def decode(self, bits: Array, reliability: Array, /) -> ArrayLike: ...
 
 
-def own_recipe(own: Any, code: Code, built_in: Collection[str]) -> Recipe:
+def own_spec(own: Any, code: Code, built_in: Collection[str]) -> DecoderSpec:
     if not callable(getattr(own, "decode", None)) or isinstance(own, bytes):
         raise InputError(
             f"a decoder is a spec, or has a method decode(bits, reliability): {shown(own)}"
@@ -30,7 +30,7 @@ def own_recipe(own: Any, code: Code, built_in: Collection[str]) -> Recipe:
         own = own(code) if inspect.signature(own).parameters else own()
     name, wanted = name_of(own, built_in), getattr(own, "reliability", "soft")
     wanted = one_of("reliability", wanted, RELIABILITIES)
-    return Recipe(name, _OWN, (name, own), wanted, fingerprint(own), is_own=True)
+    return DecoderSpec(name, _OWN, (name, own), wanted, fingerprint(own), is_own=True)
 
 
 class _OwnSearch:
@@ -50,4 +50,4 @@ class _OwnSearch:
             out[:] = words.T
 
 
-_OWN = Kind("own", "a user's class", _OwnSearch)
+_OWN = Algorithm("own", "a user's class", _OwnSearch)

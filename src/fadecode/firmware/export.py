@@ -57,7 +57,7 @@ def export(
     limit = whole_number("max_table_bytes", max_table_bytes, 0, _HIGHEST_LIMIT)
     code = codes.code(code)
     if isinstance(decoder, str):  # one that does not fit the code is refused below, with advice
-        made = Decoder(catalogue.parse_recipe(decoder), code)
+        made = Decoder(catalogue.parse_spec(decoder), code)
     else:
         made = catalogue.decoder(decoder, code)
     try:
@@ -102,24 +102,24 @@ def _advice(decoder: Decoder, limit: int) -> str:
     fitting = []
     for spec in _ALTERNATIVES:
         with contextlib.suppress(InputError):
-            _source(Decoder(catalogue.parse_recipe(spec), decoder.code), "code", limit)
+            _source(Decoder(catalogue.parse_spec(spec), decoder.code), "code", limit)
             fitting.append(spec)
     if not fitting:
         return f"No decoder of {decoder.code.name} fits"
-    return f"For {decoder.code.name} these fit, with any csi- twins: {', '.join(fitting)}"
+    return f"For {decoder.code.name} these fit, with any csi- form: {', '.join(fitting)}"
 
 
 def _reliability_bytes(decoder: Decoder) -> dict[str, object]:
     """What the header says of them."""
-    recipe, snr_db = decoder.recipe, np.arange(-20, 16)
-    rounding = recipe.rounding or Rounding(8, DEFAULT_STEPS[8])
+    spec, snr_db = decoder.spec, np.arange(-20, 16)
+    rounding = spec.rounding or Rounding(8, DEFAULT_STEPS[8])
     levels = rounding.levels(modem("bpsk").gain_reliability(10 ** (snr_db / 20), 1))
-    key = "" if recipe.rounding else ",bits=8" if ":" in recipe.name else ":bits=8"
+    key = "" if spec.rounding else ",bits=8" if ":" in spec.name else ":bits=8"
     return {
-        "reliability": recipe.reliability if recipe.kind.reliability != "none" else "none",
-        "only_ranks": recipe.kind.reliability == "gain",
+        "reliability": spec.reliability if spec.algorithm.reliability != "none" else "none",
+        "only_ranks": spec.algorithm.reliability == "gain",
         "rounding": rounding,
         "top": 2**rounding.bits - 1,
         "gain_table": list(zip(snr_db.tolist(), levels.tolist(), strict=True)),
-        "simulated": recipe.name + key,
+        "simulated": spec.name + key,
     }

@@ -73,7 +73,7 @@ def _berlekamp(roots: BchRoots) -> Program:
         "EXPONENT": (np.maximum(exponents, 0), "The power of x that each bit stands for."),
     }
     return Program(
-        "by Berlekamp-Massey",
+        "by BchDecoder-Massey",
         {"locator": "berlekamp", "element_bits": 8 * size}
         | {"parity_bit": parity_bit, "first_root": roots.first},
         {

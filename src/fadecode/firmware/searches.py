@@ -6,7 +6,7 @@ from fadecode.codes.forms import Trellis
 from fadecode.codes.weights import span
 from fadecode.decoders import maximum_likelihood
 from fadecode.decoders.algebraic import bounded_distance, chase_gmd
-from fadecode.decoders.algorithm import Kind, keep_bits
+from fadecode.decoders.algorithm import Algorithm, keep_bits
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.maximum_likelihood import Method, method_for
 from fadecode.decoders.ordered import osd
@@ -25,21 +25,21 @@ _FAINT = {"UNIT": Constant(2 * _LONGEST_CONVOLUTIONAL, "of a cost; above N")}
 
 
 def check_exportable(decoder: Decoder) -> None:
-    recipe, code = decoder.recipe, decoder.code
-    if recipe.is_own or recipe.kind not in _SEARCHES:
+    spec, code = decoder.spec, decoder.code
+    if spec.is_own or spec.algorithm not in _SEARCHES:
         raise InputError("it has no C template")
-    if recipe.is_blind:
-        raise InputError(f"export {recipe.kind.usage}, and give all bits the same reliability")
-    if recipe.accept or recipe.present < 1:
+    if spec.is_hard_input:
+        raise InputError(f"export {spec.algorithm.usage}, and give all bits the same reliability")
+    if spec.accept or spec.present < 1:
         raise InputError("accept= and present= need floating point")
-    if recipe.kind is osd.OSD and recipe.values[0] > _HIGHEST_ORDER:
+    if spec.algorithm is osd.OSD and spec.values[0] > _HIGHEST_ORDER:
         raise InputError(f"the order may be at most {_HIGHEST_ORDER}")
-    is_viterbi = recipe.kind is maximum_likelihood.ML and method_for(code) is Method.VITERBI
+    is_viterbi = spec.algorithm is maximum_likelihood.ML and method_for(code) is Method.VITERBI
     if is_viterbi and not code.form(Trellis).matching.only_punctures:
         raise InputError("Viterbi in C takes no shortened or extended code")
     if code.n > (_LONGEST_CONVOLUTIONAL if is_viterbi else LONGEST):
         raise InputError(f"n may be at most {LONGEST}, or {_LONGEST_CONVOLUTIONAL} for Viterbi")
-    if reason := recipe.refusal(code):
+    if reason := spec.refusal(code):
         raise InputError(reason)
 
 
@@ -49,7 +49,7 @@ def programs(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     elif decoder.bare_search is flip_weakest:
         yield _PARITY
     else:
-        yield from _SEARCHES[decoder.recipe.kind](decoder, tables)
+        yield from _SEARCHES[decoder.spec.algorithm](decoder, tables)
 
 
 def _ranked(count: int) -> dict[str, Constant]:
@@ -72,13 +72,13 @@ def _flip(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
 
 
 def _chase(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
-    count = min(decoder.recipe.values[0], decoder.code.n)
+    count = min(decoder.spec.values[0], decoder.code.n)
     method, arrays = f"{2**count} Chase trials", 3 * count + decoder.code.d_min
     own = Program(method, {"search": "chase"}, _ranked(count), {}, arrays)
     return (own | locator for locator in locators(tables))
 
 
-def _split(tables: CodeTables, unit: int) -> Program:
+def _basis(tables: CodeTables, unit: int) -> Program:
     n = tables.code.n
     constants = _ranked(n) | {"UNIT": Constant(unit, "of a cost")}
     return Program("", {}, constants, {}, (n + 1) * (tables.syndrome_bytes + 2) + tables.checks)
@@ -87,11 +87,11 @@ def _split(tables: CodeTables, unit: int) -> Program:
 def _ordered(tables: CodeTables, order: int, method: str) -> Program:
     constants = {"ORDER": Constant(order, "basis bits that may flip")}
     own = Program(method, {"search": "ordered", "order": order}, constants, {}, 2 * order)
-    return own | _split(tables, 32)
+    return own | _basis(tables, 32)
 
 
 def _osd(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
-    order = min(decoder.recipe.values[0], decoder.code.k)
+    order = min(decoder.spec.values[0], decoder.code.k)
     yield _ordered(tables, order, f"ordered statistics of order {order}")
 
 
@@ -112,7 +112,7 @@ def _ml(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
         yield Program(method, {"search": "codebook"}, constants, {"CODEBOOK": words}, arrays)
     elif chosen is Method.SYNDROME_TRELLIS:
         size = 2 if checks < 16 else 4  # bytes that hold 255 units for each check
-        yield _split(tables, 16 if checks < 16 else 32) | Program(
+        yield _basis(tables, 16 if checks < 16 else 32) | Program(
             f"a syndrome trellis of {2**checks} states",
             {"search": "trellis", "cost_bits": 8 * size},
             {"STATES": Constant(2**checks, "syndromes")},
@@ -123,7 +123,7 @@ def _ml(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
         yield _ordered(tables, code.k, f"search up to {2**code.k} codewords, likeliest first")
 
 
-_SEARCHES: dict[Kind, Callable[[Decoder, CodeTables], Iterator[Program]]] = {
+_SEARCHES: dict[Algorithm, Callable[[Decoder, CodeTables], Iterator[Program]]] = {
     bounded_distance.HARD: _hard,
     flip.FLIP: _flip,
     chase_gmd.CHASE: _chase,

@@ -16,7 +16,7 @@ from fadecode.arrays import Array
 from fadecode.formulas.bit_law import BitLaw
 
 _SAFETY = 1e-3  # the converse gives up this share, which is more than its numerical error
-_FEWEST_TERMS = 4  # the variance of a rival's metric below which it is far from Gaussian
+_FEWEST_TERMS = 4  # the variance of a competitor's metric below which it is far from Gaussian
 _SHORTEST = 64  # below this length, the saddlepoint form is off by 20% and more
 
 
@@ -96,7 +96,7 @@ def _rcu(bit: BitLaw, n: int, k: int) -> tuple[float, bool]:
         (tilted * np.exp((s * log_sides - log_sum).sum(axis=0)) * (s * bit.log_odds) ** 2).sum()
     )
     if variance < _FEWEST_TERMS or n < _SHORTEST:
-        # A rival's chance is Chernoff's bound when only ties decide. This factor takes it from
+        # A competitor's chance is Chernoff's bound when only ties decide. This factor takes it from
         # there to the Gaussian value, so that the two forms meet.
         log_rivals += math.log(
             erfcx(math.sqrt(variance / 2)) / min(1 + variance / _FEWEST_TERMS, 2)

@@ -7,8 +7,8 @@ import numpy as np
 
 from fadecode.channels.laws import RAYLEIGH, Nakagami
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Promise
-from fadecode.decoders.spec import Recipe
+from fadecode.decoders.algorithm import Guarantee
+from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
 from fadecode.formulas import bounds
 from fadecode.formulas.bit_law import BitLaw, receiver_of
@@ -48,7 +48,7 @@ class Rates:
     ber: float | None = None
 
 
-def exact(shape: Shape, decoder: Recipe, link: Conditions, ebn0_db: float) -> Rates:
+def exact(shape: Shape, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Rates:
     search, snr = _search(shape, decoder, link), symbol_snr(shape, link, ebn0_db)
     n, law = shape.n, link.channel.law
     if search == "wagner":
@@ -77,7 +77,7 @@ def bit_law(shape: Shape, receiver: str, link: Conditions, ebn0_db: float) -> Bi
     return BitLaw.of(receiver, link.channel.law, link.modem, snr)
 
 
-def union_bound(code: Code, decoder: Recipe, link: Conditions, ebn0_db: float) -> float:
+def union_bound(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> float:
     """An upper bound on the WER of maximum likelihood, from soft values or from gains."""
     shape, counts = Shape.of(code), code.weight_distribution
     bit = bit_law(shape, receiver_of(decoder.reliability), link, ebn0_db)
@@ -91,18 +91,20 @@ def union_bound(code: Code, decoder: Recipe, link: Conditions, ebn0_db: float) -
     return math.exp(min(0.0, np.logaddexp.reduce(terms[1:])))
 
 
-def paper_bound(shape: Shape, decoder: Recipe, link: Conditions, ebn0_db: float) -> float | None:
+def paper_bound(
+    shape: Shape, decoder: DecoderSpec, link: Conditions, ebn0_db: float
+) -> float | None:
     """The paper's bound on the WER, on the paper's link."""
     if not link.modem.is_bpsk or not _is_rayleigh(link) or not link.knows_gains:
         return None
     g = symbol_snr(shape, link, ebn0_db)
-    if decoder.promise is Promise.WITHIN_T:
+    if decoder.guarantee is Guarantee.WITHIN_T:
         return exact(shape, decoder, link, ebn0_db).wer
-    if decoder.promise is Promise.LIKELIEST and decoder.reliability == "soft":
+    if decoder.guarantee is Guarantee.LIKELIEST and decoder.reliability == "soft":
         return bounds.paper_soft(shape.k, shape.d, g)
     return (
         bounds.paper_flip(shape.n, g)
-        if decoder.promise is Promise.WEAKEST and shape.is_spc
+        if decoder.guarantee is Guarantee.WEAKEST and shape.is_spc
         else None
     )
 
@@ -133,14 +135,14 @@ def _is_rayleigh(link: Conditions) -> bool:
     return link.channel.law in (RAYLEIGH, Nakagami(1.0))
 
 
-def _search(shape: Shape, decoder: Recipe, link: Conditions) -> str:
+def _search(shape: Shape, decoder: DecoderSpec, link: Conditions) -> str:
     """The search with a formula that this decoder comes to on this code."""
-    soft, promise = decoder.reliability == "soft", decoder.promise
-    if promise is Promise.WITHIN_T or (promise is Promise.WEAKEST and shape.d == 1):
+    soft, guarantee = decoder.reliability == "soft", decoder.guarantee
+    if guarantee is Guarantee.WITHIN_T or (guarantee is Guarantee.WEAKEST and shape.d == 1):
         return "hard"
     if decoder.is_wagner and shape.k == shape.n and (link.modem.is_binary or not soft):
         return "hard"
-    if promise is Promise.WEAKEST or (decoder.is_wagner and shape.is_spc):
+    if guarantee is Guarantee.WEAKEST or (decoder.is_wagner and shape.is_spc):
         return "wagner" if soft else "flip"
     raise NoFormula(f"for {decoder.name} on this code")
 

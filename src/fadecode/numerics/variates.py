@@ -45,9 +45,9 @@ class Stream:
 
     def branch(self, number: int) -> "Stream":
         """This same stream, with a table of `normal_rows` of its own for each number."""
-        twin: Stream = copy.copy(self)
-        twin.table = (self.table * 0x9E3779B97F4A7C15 + number + 1) % 2**64
-        return twin
+        branch: Stream = copy.copy(self)
+        branch.table = (self.table * 0x9E3779B97F4A7C15 + number + 1) % 2**64
+        return branch
 
     def words(self, out: Array) -> Array:
         """Uniform uint64."""

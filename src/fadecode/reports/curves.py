@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.decoders.catalogue import parse_recipe
+from fadecode.decoders.catalogue import parse_spec
 from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.formulas.bit_law import receiver_of
@@ -40,7 +40,7 @@ class Curve:
         grid = np.linspace(ebn0[0] - margin, ebn0[-1] + margin, 41)
         try:
             link = Conditions.parse(**{name: names[name] for name in OPTIONS})
-            decoder = parse_recipe(names["decoder"])
+            decoder = parse_spec(names["decoder"])
             found = [rates.exact(shape, decoder, link, float(x)) for x in grid]
         except InputError:
             return None
@@ -61,7 +61,7 @@ def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
     for curve in curves:
         if curve.point is not None and not path_in(curve.names["channel"]):
             with contextlib.suppress(InputError):  # a user's own decoder names no receiver
-                receiver = receiver_of(parse_recipe(curve.names["decoder"]).reliability)
+                receiver = receiver_of(parse_spec(curve.names["decoder"]).reliability)
                 size, link = (
                     (curve.point.shape.n, curve.point.shape.k),
                     [curve.names[x] for x in OPTIONS],

@@ -82,7 +82,7 @@ def simulate(
         sweep = Sweep(decoders, conditions, points, plans, seed, file)
         sweep.run(pool, progress)
     results = sweep.results()
-    if any(one.recipe.present < 1 and not one.recipe.accept for one in decoders):
+    if any(one.spec.present < 1 and not one.spec.accept for one in decoders):
         log.warning("present= changes no count without accept=")
     _advise(results, any(importance.is_trusted(one, conditions) for one in decoders), budget)
     return results
@@ -92,7 +92,7 @@ def checked_seed(seed: int) -> int:
     return whole_number("seed", seed, 0, 2**128)
 
 
-def _advise(results: Results, can_weigh: bool, budget: Budget) -> None:
+def _advise(results: Results, can_sample: bool, budget: Budget) -> None:
     warn = log.warning
     capped = [row for row in results if row["stop"] == "max-frames" and row["method"] == "plain"]
     if few := sum(
@@ -100,7 +100,7 @@ def _advise(results: Results, can_weigh: bool, budget: Budget) -> None:
         for row in capped
     ):
         remedy = "raise --max-frames"
-        if can_weigh:
+        if can_sample:
             remedy = "--method auto turns to importance sampling, which reaches such rates"
         warn("%d of the points hit the frame cap with few errors; %s", few, remedy)
     if doubtful := sum(row["reliable"] is False for row in results):

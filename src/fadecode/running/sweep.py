@@ -111,7 +111,7 @@ def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str
         sampler, frames_a_fade = importance.sampler_for(decoder, link), 1
         content += sampler.identity
     identity = f"p{fingerprint(content)}"  # the letter keeps a spreadsheet from reading a number
-    order = decoder.recipe.fades_to_fail(code.d_min) or code.d_min
+    order = decoder.spec.diversity_order(code.d_min) or code.d_min
     recorded = recording(link, code.n, order, link.noise_var(code.rate, ebn0_db))
     labels |= link.labels(code.n)
     return Point(identity, labels, Shape.of(code), frames_a_fade, {}, recording=recorded)

@@ -16,11 +16,11 @@ _BY_MEASURE = np.array([tally.COUNTS, tally.VALUES, tally.SQUARES])
 def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array) -> Array:
     """(3, lanes): whether each word is wrong, its wrong message bits, and any rejection."""
     decoded, rejected = _DECODED(*sent.shape), None
-    if decoder.recipe.accept:
+    if decoder.spec.accept:
         rejected = ~decoder.assess_lanes(bits, reliability, decoded)[1]
     else:
         decoder.search(bits, reliability, decoded)
-        if not decoder.recipe.never_gives_up(decoder.code):
+        if not decoder.spec.never_gives_up(decoder.code):
             rejected = _FAILED(1, sent.shape[1])
             decoder.code.checker.any_nonzero(decoded, rejected)
     errors, reader = _ERRORS(3, lanes := sent.shape[1]), decoder.code.reader

@@ -74,7 +74,7 @@ class Mixture(Sampler):
             weights = 1 / (spent @ ratios)
             if not (rate := float(weights @ counts[measure])) > SMALLEST_RATE:
                 continue
-            credit = _credit(weights, counts, measure, bool(self.decoder.recipe.accept))
+            credit = _credit(weights, counts, measure, bool(self.decoder.spec.accept))
             shares, usefulness = _likeliest_shares(ratios * weights, credit)
             values = weights * counts[measure] / rate
             if index + 1 >= _LEAST_ROUNDS and 1 / (values @ values) >= _ENOUGH_ERRORS:

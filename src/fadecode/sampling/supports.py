@@ -10,7 +10,7 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes import light_words, weights
 from fadecode.codes.linear import MAX_LENGTH, Code
-from fadecode.decoders.algorithm import Promise
+from fadecode.decoders.algorithm import Guarantee
 from fadecode.decoders.decoder import Decoder
 from fadecode.formulas.bounds import log_counts
 from fadecode.formulas.rates import Shape
@@ -34,9 +34,11 @@ LogPairwise = Callable[[Array], Array]  # the chance of preferring a word, by it
 
 def needs_supports(decoder: Decoder) -> bool:
     """`hard` and `flip` fail alike on any set of bits, and so does everything on an SPC code."""
-    code, promise = decoder.code, decoder.recipe.promise
+    code, guarantee = decoder.code, decoder.spec.guarantee
     return not (
-        promise in (Promise.WITHIN_T, Promise.WEAKEST) or code.k == code.n or Shape.of(code).is_spc
+        guarantee in (Guarantee.WITHIN_T, Guarantee.WEAKEST)
+        or code.k == code.n
+        or Shape.of(code).is_spc
     )
 
 

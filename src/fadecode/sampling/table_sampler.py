@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.decoders.algorithm import NO_RELIABILITY, Promise
+from fadecode.decoders.algorithm import NO_RELIABILITY, Guarantee
 from fadecode.decoders.decoder import Decoder
 from fadecode.formulas import rates
 from fadecode.formulas.bit_law import BitLaw, receiver_of
@@ -25,7 +25,10 @@ from fadecode.sampling.ranked import Cells, Ranked
 from fadecode.sampling.splitting import Splitting
 from fadecode.sampling.supports import Supports, find_supports, log_union, needs_supports
 
-_TILTS = (0.5, 0.15)  # a half is Chernoff's, for a rival that wins; less, for one that comes close
+_TILTS = (
+    0.5,
+    0.15,
+)  # a half is Chernoff's, for a competitor that wins; less, for one that comes close
 _LARGEST_SET = 24
 _SURE = 34  # log-odds
 _NEGLIGIBLE = 1e-3
@@ -46,11 +49,11 @@ class TableSampler(Mixture):
         signed = np.outer([1, -1], np.minimum(self._law.log_odds, 1300))  # right, and wrong
         sides = np.array([self._law.masses - self._law.wrong, self._law.wrong])
         self._tilts = [np.exp(-tilt * signed) for tilt in _TILTS]
-        recipe = decoder.recipe
-        if recipe.rounding:
-            rounded = np.outer([1, -1], recipe.rounding(self._law.log_odds))
+        spec = decoder.spec
+        if spec.rounding:
+            rounded = np.outer([1, -1], spec.rounding(self._law.log_odds))
             self._tilts.append(_chernoff_tilt(sides, rounded))
-        elif recipe.is_own and self._law.masses.size > 1:
+        elif spec.is_own and self._law.masses.size > 1:
             self._tilts.append(_sure_errors(self._law, sides, self._tilts[0]))
         self._first_word = self._first_set + len(self._tilts) * self._sets.largest
         self._tilted = [np.cumsum(np.append(0, sides * factors)) for factors in self._tilts]
@@ -66,7 +69,7 @@ class TableSampler(Mixture):
     def tune(self, stream: Stream, measure: int) -> Proposal:
         """A mixture, or splitting where that may miss errors."""
         found = self._mixture(stream, measure)
-        if found.missed <= TOLERATED_MISS or measure != tally.WORDS or self.decoder.recipe.accept:
+        if found.missed <= TOLERATED_MISS or measure != tally.WORDS or self.decoder.spec.accept:
             return found
         split = self._splitting.tune(stream)
         # Either can only miss errors. If the mixture has seen many more, splitting has missed some.
@@ -81,7 +84,7 @@ class TableSampler(Mixture):
             super().add_chunk(stream, proposal, lanes, frames, sums)
 
     def _mixture(self, stream: Stream, measure: int) -> Proposal:
-        recipe, among = self.decoder.recipe, np.arange(self._first_word)
+        spec, among = self.decoder.spec, np.arange(self._first_word)
         on_words = needs_supports(self.decoder)
         if plain := self.plain_if_common(stream, measure, 16384 if on_words else 1024):
             return plain
@@ -91,17 +94,17 @@ class TableSampler(Mixture):
             return self.fit(stream, among, measure)
         # The union bound says how much the codewords can matter, unless there is a threshold.
         log_bound = log_union(self.link.code, self._law.log_pairwise)
-        if recipe.promise is not Promise.LIKELIEST and recipe.is_plain and measure == tally.WORDS:
+        if spec.guarantee is not Guarantee.LIKELIEST and spec.is_plain and measure == tally.WORDS:
             found = self.fit(stream, among, measure, 6)
             if found.scale < 1 and log_bound < math.log(_NEGLIGIBLE * found.scale):
-                return replace(found, missed=0.0 if recipe.can_be_sampled else 1.0)
+                return replace(found, missed=0.0 if spec.can_be_sampled else 1.0)
         words = len(self._tilts) * len(self._supports.by_weight)
-        on_ranks = among if recipe.promise is not Promise.LIKELIEST else among[:1]
+        on_ranks = among if spec.guarantee is not Guarantee.LIKELIEST else among[:1]
         found = self.fit(stream, np.append(on_ranks, self._first_word + np.arange(words)), measure)
         unlisted = self._supports.unlisted
         # The bound overstates the errors, so it counts only as far as it is below those seen.
-        share = math.exp(min(log_bound - math.log(found.scale), 0)) if recipe.is_plain else 1
-        return replace(found, missed=unlisted * share if recipe.can_be_sampled else 1.0)
+        share = math.exp(min(log_bound - math.log(found.scale), 0)) if spec.is_plain else 1
+        return replace(found, missed=unlisted * share if spec.can_be_sampled else 1.0)
 
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
         rng, sent = stream.generator(), self.link.random_words(stream, chosen.size)
@@ -162,7 +165,7 @@ class TableSampler(Mixture):
 
 
 def _chernoff_tilt(sides: Array, metrics: Array) -> Array:
-    """The tilt under which a rival word is as good as the one sent, by the decoder's own metric.
+    """The tilt under which a competitor word is as good as the one sent, by the decoder's own metric.
 
     Where that saturates, an error looks like a good bit, and such errors outweigh all others.
     """

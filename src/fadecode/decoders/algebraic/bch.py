@@ -1,4 +1,4 @@
-"""Algebraic decoding of BCH codes, shortened or extended: Berlekamp-Massey, then Chien's search."""
+"""Algebraic decoding of BCH codes, shortened or extended: BchDecoder-Massey, then Chien's search."""
 
 from typing import NamedTuple
 
@@ -20,12 +20,12 @@ class _Field(NamedTuple):
 
 class _Layout(NamedTuple):
     t: int
-    stride: int  # 2 if the even power sums are squares of earlier ones, else 1
+    stride: int  # 2 if the even power syndromes are squares of correction ones, else 1
     exponents: Array  # of each position
     parity_bit: int  # its position, or -1
 
 
-class Berlekamp:
+class BchDecoder:
     def __init__(self, code: Code, roots: BchRoots) -> None:
         size, power, exponents = 2**roots.m - 1, field_powers(roots.m), np.array(roots.exponents)
         log = np.full(size + 1, 2 * size)
@@ -33,11 +33,11 @@ class Berlekamp:
         self._field = _Field(np.concatenate([power, power, np.zeros(2 * size + 1, np.int64)]), log)
         stride, is_parity = 1 + (roots.first == 1), exponents == PARITY_BIT
         at = roots.first + np.arange(0, 2 * roots.t, stride)
-        sums = np.zeros((code.n, at.size // 4 * 4 + 4), "<u2")
-        sums[:, : at.size] = power[np.outer(exponents, at) % size] * ~is_parity[:, None]
-        sums[:, at.size] = is_parity.any()
+        syndromes = np.zeros((code.n, at.size // 4 * 4 + 4), "<u2")
+        syndromes[:, : at.size] = power[np.outer(exponents, at) % size] * ~is_parity[:, None]
+        syndromes[:, at.size] = is_parity.any()
         # Sixteen checks for each power sum, and then for the overall parity.
-        self._sums = Checks(np.unpackbits(sums.view(np.uint8), axis=1, bitorder="little").T)
+        self._sums = Checks(np.unpackbits(syndromes.view(np.uint8), axis=1, bitorder="little").T)
         self._checks, self._polynomials = Checks(code.H), Buffer(np.int64)
         parity_bit = int(is_parity.argmax()) if is_parity.any() else -1
         self._layout = _Layout(roots.t, stride, exponents, parity_bit)
@@ -51,58 +51,70 @@ class Berlekamp:
 
 
 @inline
-def _sum(syndrome: Array, lane: int, index: int) -> int:
+def _power_sum(syndrome: Array, lane: int, index: int) -> int:
     return int(np.int64(syndrome[index >> 2, lane] >> np.uint64(16 * (index & 3))) & 0xFFFF)
 
 
 @kernel
 def _correct(syndrome: Array, layout: _Layout, field: _Field, work: Array, out: Array) -> None:
-    sums, locator, found, t = work[0], work[1], work[2], layout.t
+    syndromes, locator, found, t = work[0], work[1], work[2], layout.t
     for lane in range(out.shape[1]):
         if not any_in_lane(syndrome, lane):
             continue
         for j in range(1, 2 * t + 1):
             if layout.stride == 1 or j & 1:
-                sums[j] = _sum(syndrome, lane, (j - 1) // layout.stride)
+                syndromes[j] = _power_sum(syndrome, lane, (j - 1) // layout.stride)
             else:
-                sums[j] = field.power[2 * field.log[sums[j >> 1]]]
-        degree = _locate(sums, layout, field, locator, work[3], work[4])
-        odd = int(layout.parity_bit >= 0) & (_sum(syndrome, lane, 2 * t // layout.stride) ^ degree)
-        if degree + odd <= t and _roots(locator, degree, field, layout.exponents, found) == degree:
+                syndromes[j] = field.power[2 * field.log[syndromes[j >> 1]]]
+        degree = _berlekamp_massey(syndromes, layout, field, locator, work[3], work[4])
+        odd = int(layout.parity_bit >= 0) & (
+            _power_sum(syndrome, lane, 2 * t // layout.stride) ^ degree
+        )
+        if (
+            degree + odd <= t
+            and _chien_search(locator, degree, field, layout.exponents, found) == degree
+        ):
             for i in range(degree):
                 out[found[i], lane] ^= 1
             out[layout.parity_bit, lane] ^= odd
 
 
 @inline
-def _locate(
-    sums: Array, layout: _Layout, field: _Field, locator: Array, earlier: Array, saved: Array
+def _berlekamp_massey(
+    syndromes: Array,
+    layout: _Layout,
+    field: _Field,
+    locator: Array,
+    correction: Array,
+    saved: Array,
 ) -> int:
     """The error locator and its length. For narrow-sense roots every second step does nothing."""
     power, log, size = field.power, field.log, field.log.size - 1
     for i in range(locator.size):
-        locator[i] = earlier[i] = i == 0
-    degree, gap, earlier_log = 0, 1, 0
+        locator[i] = correction[i] = i == 0
+    degree, shift, last_log_discrepancy = 0, 1, 0
     for step in range(1, 2 * layout.t + 1, layout.stride):
-        mismatch = 0
+        discrepancy = 0
         for i in range(degree + 1):
-            mismatch ^= power[log[locator[i]] + log[sums[step - i]]]
-        if mismatch:
-            scale = (log[mismatch] - earlier_log + size) % size
+            discrepancy ^= power[log[locator[i]] + log[syndromes[step - i]]]
+        if discrepancy:
+            scale = (log[discrepancy] - last_log_discrepancy + size) % size
             for i in range(step + 1):
                 saved[i] = locator[i]
-            for i in range(gap, step + 1):
-                locator[i] ^= power[scale + log[earlier[i - gap]]]
+            for i in range(shift, step + 1):
+                locator[i] ^= power[scale + log[correction[i - shift]]]
             if 2 * degree < step:
-                degree, gap, earlier_log = step - degree, 0, log[mismatch]
+                degree, shift, last_log_discrepancy = step - degree, 0, log[discrepancy]
                 for i in range(step + 1):
-                    earlier[i] = saved[i]
-        gap += layout.stride
+                    correction[i] = saved[i]
+        shift += layout.stride
     return degree
 
 
 @inline
-def _roots(locator: Array, degree: int, field: _Field, exponents: Array, found: Array) -> int:
+def _chien_search(
+    locator: Array, degree: int, field: _Field, exponents: Array, found: Array
+) -> int:
     """Positions whose exponent x makes locator(alpha^-x) zero. The locator becomes logarithms."""
     size, count = field.log.size - 1, 0
     for i in range(1, degree + 1):

@@ -8,11 +8,11 @@ import numpy as np
 
 from fadecode.codes.forms import MotherCode
 from fadecode.codes.linear import Code
-from fadecode.decoders.algebraic.bch import Berlekamp
+from fadecode.decoders.algebraic.bch import BchDecoder
 from fadecode.decoders.algebraic.mother_decoder import ThroughMother
 from fadecode.decoders.algebraic.reed_muller import ReedMuller
 from fadecode.decoders.algebraic.syndrome_table import SyndromeTable
-from fadecode.decoders.algorithm import Claims, Kind, Promise, Search, keep_bits, too_long
+from fadecode.decoders.algorithm import Algorithm, Claims, Guarantee, Search, keep_bits, too_long
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.numerics.jit import Array
 
@@ -42,7 +42,7 @@ def _method(code: Code) -> Callable[[], Search] | None:
         return lambda: keep_bits
     table_size = _patterns(code.n, t) if code.n - code.k <= 64 else math.inf
     if table_size > _QUICK_TABLE and structure.bch is not None and structure.bch.t == t:
-        return partial(Berlekamp, code, structure.bch)
+        return partial(BchDecoder, code, structure.bch)
     if table_size > _QUICK_TABLE and structure.reed_muller_order is not None:
         return partial(ReedMuller, structure.reed_muller_order, t)
     if table_size <= max(_QUICK_TABLE, _LARGEST_TABLE):
@@ -68,16 +68,16 @@ class _InformationSet:
         self._search(bits, np.ones(bits.shape, np.float32), out)
 
 
-def _fades_to_fail(d: int) -> int:
+def _diversity_order(d: int) -> int:
     return (d + 1) // 2
 
 
-HARD = Kind(
+HARD = Algorithm(
     "hard",
     "up to t errors, from the bits alone",
     bounded_distance,
     reliability="none",
     refusal=refusal,
     uses_distance=True,
-    claims=Claims(Promise.WITHIN_T, _fades_to_fail, fails_by_rank=True, is_scale_free=True),
+    claims=Claims(Guarantee.WITHIN_T, _diversity_order, fails_by_rank=True, is_scale_free=True),
 )

@@ -10,9 +10,9 @@ from fadecode.codes.linear import Code
 from fadecode.decoders.algebraic.bounded_distance import bounded_distance, refusal
 from fadecode.decoders.algorithm import (
     NO_RELIABILITY,
+    Algorithm,
     Argument,
     Claims,
-    Kind,
     full_diversity,
     too_long,
 )
@@ -144,21 +144,23 @@ def _refusal(code: Code) -> str | None:
     return too_long(code) or refusal(code)
 
 
-def _chase_fades(d: int, bits: int) -> int:
+def _chase_diversity_order(d: int, bits: int) -> int:
     return min(d, (d + 1) // 2 + bits)
 
 
-CHASE = Kind(
+CHASE = Algorithm(
     "chase",
     "Chase-II on the BITS weakest bits",
     Chase,
     (Argument("BITS", range(1, 21)),),
     examples=(":3",),
-    claims=Claims(None, _chase_fades, is_wagner=True, fails_by_rank=True, is_scale_free=True),
+    claims=Claims(
+        None, _chase_diversity_order, is_wagner=True, fails_by_rank=True, is_scale_free=True
+    ),
     uses_distance=True,
     refusal=_refusal,
 )
-GMD = Kind(
+GMD = Algorithm(
     "gmd",
     "generalised minimum distance",
     Gmd,

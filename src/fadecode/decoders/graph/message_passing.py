@@ -11,7 +11,7 @@ import numpy as np
 from fadecode.codes.forms import MotherCode, TannerGraph
 from fadecode.codes.linear import Code
 from fadecode.codes.rate_matching import RateMatching
-from fadecode.decoders.algorithm import Argument, Claims, Kind, too_long
+from fadecode.decoders.algorithm import Algorithm, Argument, Claims, too_long
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.errors import InputError
@@ -76,7 +76,7 @@ def _mother_graph(code: Code) -> TannerGraph:
     return TannerGraph(checks, matching)
 
 
-class Propagation:
+class MessagePassing:
     def __init__(
         self, is_sum_product: bool, code: Code, iterations: int, schedule: str, osd: int | None
     ) -> None:
@@ -248,11 +248,11 @@ def _dense_graph(code: Code, *_: object) -> str | None:
     return f"passes messages on a dense H, with {cycles} cycles of length 4; osd suits it better"
 
 
-def _kind(name: str, meaning: str, is_sum_product: bool) -> Kind:
-    return Kind(
+def _kind(name: str, meaning: str, is_sum_product: bool) -> Algorithm:
+    return Algorithm(
         name,
         f"{meaning}; keys schedule=layered and osd=ORDER",
-        partial(Propagation, is_sum_product),
+        partial(MessagePassing, is_sum_product),
         (
             Argument("ITERATIONS", range(1, 10_001)),
             Argument("schedule", ("flooding", "layered"), "flooding"),

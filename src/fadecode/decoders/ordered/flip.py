@@ -6,7 +6,7 @@ Bere, Khan and Hanzo (arXiv:2304.03561) extend flip decoding to all linear codes
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Claims, Kind, Promise, full_diversity
+from fadecode.decoders.algorithm import Algorithm, Claims, Guarantee, full_diversity
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, System, any_in_lane, eliminate, rank_lane
@@ -47,13 +47,13 @@ def _solve(
                 out[order[j], lane] ^= system[row >> 6, count] >> np.uint64(row & 63) & np.uint64(1)
 
 
-FLIP = Kind(
+FLIP = Algorithm(
     "flip",
     "any errors among the d-1 bits of weakest gain",
     Flip,
     reliability="gain",
     uses_distance=True,
     claims=Claims(
-        Promise.WEAKEST, full_diversity, is_wagner=True, fails_by_rank=True, is_scale_free=True
+        Guarantee.WEAKEST, full_diversity, is_wagner=True, fails_by_rank=True, is_scale_free=True
     ),
 )

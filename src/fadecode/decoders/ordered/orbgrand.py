@@ -5,8 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Argument, Claims, Kind
-from fadecode.decoders.soft_output.estimate import depth, log_chance, odds_against, random_rivals
+from fadecode.decoders.algorithm import Algorithm, Argument, Claims
+from fadecode.decoders.soft_output.estimate import (
+    depth,
+    log_chance,
+    odds_against,
+    random_competitors,
+)
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, any_in_lane, rank_lane
@@ -46,11 +51,11 @@ class Orbgrand:
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         self._run(bits, reliability, out, 0)
 
-    def weigh(self, bits: Array, log_odds: Array, out: Array) -> Array:
+    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
         """Any pattern that it has not asked about may be a codeword."""
         asked = self._run(bits, log_odds, out, depth(self._code.distance_bounds[0]))
         searched = asked * np.exp(log_chance(log_odds))
-        return random_rivals(self._code, odds_against(bits, log_odds, out), searched)
+        return random_competitors(self._code, odds_against(bits, log_odds, out), searched)
 
     def _run(self, bits: Array, reliability: Array, out: Array, far: int) -> Array:
         np.copyto(out, bits)
@@ -157,16 +162,16 @@ def _too_many_checks(code: Code, queries: int) -> str | None:
     return f"guesses {queries} of 2^{checks} syndromes, so it often gives up; osd suits it better"
 
 
-def _fades_to_fail(d: int, queries: int) -> int | None:
+def _diversity_order(d: int, queries: int) -> int | None:
     return d if d <= 2 else None
 
 
-ORBGRAND = Kind(
+ORBGRAND = Algorithm(
     "orbgrand",
     "guesses by rank; key queries=100000",
     Orbgrand,
     (Argument("queries", range(2, 10**7 + 1), 100_000),),
     examples=(":queries=2000",),
     caveat=_too_many_checks,
-    claims=Claims(None, _fades_to_fail, is_wagner=True, fails_by_rank=True, is_scale_free=True),
+    claims=Claims(None, _diversity_order, is_wagner=True, fails_by_rank=True, is_scale_free=True),
 )

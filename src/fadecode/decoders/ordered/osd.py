@@ -13,7 +13,7 @@ import numpy as np
 from numpy import uint64
 
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Argument, Claims, Kind, full_diversity
+from fadecode.decoders.algorithm import Algorithm, Argument, Claims, full_diversity
 from fadecode.decoders.soft_output.estimate import log_chance, log_density, odds_against
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer, PerThread, aligned
@@ -29,7 +29,7 @@ from fadecode.numerics.fastmath import exp_minus
 from fadecode.numerics.jit import Array, Scalar, inline, kernel, lowest_one, subroutine
 from fadecode.numerics.vectors import load, mask_bits, ones_in_lanes
 
-_MARGINS = (12.0, 12.0, 12.0, 7.0, 5.0)  # by the order: higher ones have more rivals to price
+_MARGINS = (12.0, 12.0, 12.0, 7.0, 5.0)  # by the order: higher ones have more competitors to price
 
 
 class _Limits(NamedTuple):
@@ -37,10 +37,10 @@ class _Limits(NamedTuple):
     distance: int
     costliest: float  # candidates that cost this much or more are ignored
     budget: int  # of candidates a word
-    margin: float = 0.0  # rivals that cost less than this more than the best are summed
+    margin: float = 0.0  # competitors that cost less than this more than the best are summed
 
 
-class _Split(NamedTuple):
+class _MostReliableBasis(NamedTuple):
     """One word's bits: the pivots by their row, and the basis by rising cost."""
 
     pivot_cost: Array
@@ -48,14 +48,14 @@ class _Split(NamedTuple):
     byte_costs: Array  # (rows / 8, 256): of every pattern on each eight pivots
     kept_sums: Array  # running costs of the pivots that the first candidate keeps
     pivot_sums: Array  # and of all pivots: the least that so many flips can cost
-    basis_cost: Array
-    basis_at: Array
-    basis_sums: Array
+    cost: Array
+    at: Array
+    sums: Array
     effects: Array  # (k + 1, words): the pivots that follow each basis bit, and then the syndrome
     leading: Array  # the first word of each of those, side by side
 
 
-class _Path(NamedTuple):
+class _Pattern(NamedTuple):
     """The set of basis bits in hand, by depth, and the best set so far."""
 
     chosen: Array
@@ -68,15 +68,15 @@ class _Path(NamedTuple):
 
 class _State(NamedTuple):
     best: float  # its cost
-    rivals: float  # the odds of the other candidates against it
+    competitors: float  # the odds of the other candidates against it
     left: int  # of the budget
 
 
 class _Space(NamedTuple):
     ranking: Ranking
     system: System
-    split: _Split
-    path: _Path
+    basis: _MostReliableBasis
+    trial: _Pattern
 
 
 def _space(n: int, k: int, words: int) -> _Space:
@@ -87,26 +87,26 @@ def _space(n: int, k: int, words: int) -> _Space:
         return np.zeros(n + 8, np.int64)
 
     effects, partial = (aligned((k + 2, words), uint64) for _ in range(2))
-    split = _Split(
+    basis = _MostReliableBasis(
         pivot_cost=floats(),
         pivot_at=indices(),
         byte_costs=np.zeros((-(-(n - k) // 8), 256)),
         kept_sums=floats(),
         pivot_sums=floats(),
-        basis_cost=floats(),
-        basis_at=indices(),
-        basis_sums=floats(),
+        cost=floats(),
+        at=indices(),
+        sums=floats(),
         effects=effects[: k + 1],
         leading=aligned((k + 1,), uint64),
     )
-    path = _Path(indices(), floats(), partial, indices(), np.zeros(n, np.uint8), floats())
-    return _Space(Ranking.empty(n), System.empty(words, n), split, path)
+    trial = _Pattern(indices(), floats(), partial, indices(), np.zeros(n, np.uint8), floats())
+    return _Space(Ranking.empty(n), System.empty(words, n), basis, trial)
 
 
 class OrderedSearch:
     def __init__(self, code: Code, order: int, costliest: float = np.inf) -> None:
         self._checks, self._density = Checks(code.H), log_density(code)
-        self._rivals = Buffer(np.float64)
+        self._competitors = Buffer(np.float64)
         proved = code.distance_bounds[0]  # a user's figure is no proof
         self.limits = _Limits(min(order, code.k), proved, float(costliest), 2**62)
         self._work = PerThread(lambda: _space(code.n, code.k, len(self._checks.columns)))
@@ -114,7 +114,7 @@ class OrderedSearch:
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         self.run(bits, reliability, out, self.limits)
 
-    def weigh(self, bits: Array, log_odds: Array, out: Array) -> Array:
+    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
         """The other candidates, and at random those with more errors in the basis than it tried."""
         margin = _MARGINS[min(self.limits.order, len(_MARGINS) - 1)]
         seen, untried = self.run(bits, log_odds, out, self.limits._replace(margin=margin))
@@ -123,61 +123,61 @@ class OrderedSearch:
             return np.asarray(np.logaddexp(np.log(seen), unseen))
 
     def run(self, bits: Array, reliability: Array, out: Array, limits: _Limits) -> Array:
-        """(2, lanes): the odds of the rivals seen, and the chance of an untried basis pattern.
+        """(2, lanes): the odds of the competitors seen, and the chance of an untried basis pattern.
 
         The first is NaN for a clean word, and infinite past the budget.
         """
         np.copyto(out, bits)
-        checks, rivals = self._checks, self._rivals(2, bits.shape[1])
+        checks, competitors = self._checks, self._competitors(2, bits.shape[1])
         syndromes, space = checks.syndromes(bits), self._work.space
-        _search(checks.columns, syndromes, reliability, limits, space, rivals, out)
-        return rivals
+        _decode_ordered(checks.columns, syndromes, reliability, limits, space, competitors, out)
+        return competitors
 
 
 @kernel
-def _search(
+def _decode_ordered(
     columns: Array,
     syndrome: Array,
     reliability: Array,
     limits: _Limits,
     space: _Space,
-    rivals: Array,
+    competitors: Array,
     out: Array,
 ) -> None:
-    (ranking, system, split, path), (n, lanes), margin = space, out.shape, limits.margin
-    rows = n + 1 - len(split.effects)
+    (ranking, system, basis, trial), (n, lanes), margin = space, out.shape, limits.margin
+    rows = n + 1 - len(basis.effects)
     for lane in range(lanes):
-        rivals[0, lane] = rivals[1, lane] = np.nan
+        competitors[0, lane] = competitors[1, lane] = np.nan
         if not any_in_lane(syndrome, lane):
             continue
         rank_lane(reliability, lane, n, ranking)
         eliminate(columns, ranking.order, syndrome, lane, system)
-        wrong, cost = _split(ranking, system, split)
-        _mark(0, split, path)
+        wrong, cost = _find_basis(ranking, system, basis)
+        _mark(0, basis, trial)
         state, improved = (
             _State(min(cost, limits.costliest), 0.0, limits.budget),
             cost < limits.costliest,
         )
         for size in range(1, limits.order + 1):
-            if split.basis_sums[size] >= state.best + margin or state.left < 0:
+            if basis.sums[size] >= state.best + margin or state.left < 0:
                 break
-            if improved and is_unbeatable(ranking, path.flipped, limits.distance, margin):
+            if improved and is_unbeatable(ranking, trial.flipped, limits.distance, margin):
                 break
             if size == 1:
-                _tabulate(split, rows)
+                _tabulate(basis, rows)
             # To differ from the first candidate in d bits, this many more pivots must flip.
-            floor = split.kept_sums[min(max(limits.distance - wrong - size, 0), rows - wrong)]
-            after = _try_size(size, state, floor, margin, split, path)
+            floor = basis.kept_sums[min(max(limits.distance - wrong - size, 0), rows - wrong)]
+            after = _reprocess(size, state, floor, margin, basis, trial)
             improved, state = after.best < state.best, after
             if improved:
-                _mark(size, split, path)
+                _mark(size, basis, trial)
         if state.best < limits.costliest:
             for i in range(n):
-                out[i, lane] ^= path.flipped[i]
-        rivals[0, lane] = np.inf if state.left < 0 else state.rivals
+                out[i, lane] ^= trial.flipped[i]
+        competitors[0, lane] = np.inf if state.left < 0 else state.competitors
         if margin >= 1:
-            rivals[1, lane] = _chance_of_more(
-                limits.order, split.basis_cost[: n - rows], path.counts
+            competitors[1, lane] = _chance_of_more(
+                limits.order, basis.cost[: n - rows], trial.counts
             )
 
 
@@ -197,72 +197,79 @@ def _chance_of_more(errors: int, log_odds: Array, counts: Array) -> float:
 
 
 @inline
-def _split(ranking: Ranking, system: System, split: _Split) -> tuple[int, float]:
+def _find_basis(ranking: Ranking, system: System, basis: _MostReliableBasis) -> tuple[int, float]:
     """Sort bits into pivots and basis; gives the size and the cost of the first candidate."""
     n, k, kept, cost = ranking.values.size, 0, 0, 0.0
     for j in range(n):
         position, row = ranking.order[j], system.pivot_row[j]
         value = ranking.values[position]
         if row < 0:
-            split.basis_cost[k], split.basis_at[k] = value, position
-            split.basis_sums[k + 1] = split.basis_sums[k] + value
+            basis.cost[k], basis.at[k] = value, position
+            basis.sums[k + 1] = basis.sums[k] + value
             for word in range(len(system.columns)):
-                split.effects[k, word] = system.columns[word, j]
-            split.leading[k] = system.columns[0, j]
+                basis.effects[k, word] = system.columns[word, j]
+            basis.leading[k] = system.columns[0, j]
             k += 1
         else:
-            split.pivot_cost[row], split.pivot_at[row] = value, position
+            basis.pivot_cost[row], basis.pivot_at[row] = value, position
             flips: Scalar = np.int64(system.columns[row >> 6, n] >> uint64(row & 63)) & 1
             cost += value * flips
-            split.pivot_sums[j - k + 1] = split.pivot_sums[j - k] + value
-            split.kept_sums[kept + 1] = split.kept_sums[kept] + value
+            basis.pivot_sums[j - k + 1] = basis.pivot_sums[j - k] + value
+            basis.kept_sums[kept + 1] = basis.kept_sums[kept] + value
             kept += 1 - flips
     for word in range(len(system.columns)):
-        split.effects[k, word] = system.columns[word, n]
+        basis.effects[k, word] = system.columns[word, n]
     return n - k - kept, cost
 
 
 @inline
-def _tabulate(split: _Split, rows: int) -> None:
+def _tabulate(basis: _MostReliableBasis, rows: int) -> None:
     for row in range(rows):
-        table, known, cost = split.byte_costs[row >> 3], 1 << (row & 7), split.pivot_cost[row]
+        table, known, cost = basis.byte_costs[row >> 3], 1 << (row & 7), basis.pivot_cost[row]
         doubled = table[known:]
         for pattern in range(known):
             doubled[pattern] = table[pattern] + cost
 
 
 @subroutine
-def _try_size(
-    size: int, state: _State, floor: float, margin: float, split: _Split, path: _Path
+def _reprocess(
+    size: int,
+    state: _State,
+    floor: float,
+    margin: float,
+    basis: _MostReliableBasis,
+    trial: _Pattern,
 ) -> _State:
     """Depth-first over sets of `size` basis bits."""
-    best, rivals, left = state
-    (chosen, spent, partial), effects, sums = path[:3], split.effects, split.basis_sums
+    best, competitors, left = state
+    (chosen, spent, partial), effects, sums = trial[:3], basis.effects, basis.sums
     k, words = len(effects) - 1, effects.shape[1]
     for word in range(words):
         partial[0, word] = effects[k, word]
-    depth, chosen[0], spent[0], too_many = 0, 0, 0.0, _too_many(split, size, best + margin)
+    depth, chosen[0], spent[0], too_many = 0, 0, 0.0, _too_many(basis, size, best + margin)
     while depth >= 0 and left >= 0:
         first, needed = chosen[depth], size - depth
         if needed == 1:
-            while first < k and spent[depth] + split.basis_cost[first] + floor < best + margin:
+            while first < k and spent[depth] + basis.cost[first] + floor < best + margin:
                 # Nearly all candidates flip too many pivots to win, which a count shows at once.
-                ones = ones_in_lanes(load(split.leading, first) ^ partial[depth, 0])
+                ones = ones_in_lanes(load(basis.leading, first) ^ partial[depth, 0])
                 light = uint64(mask_bits(ones < too_many) & (1 << min(k - first, 8)) - 1)
                 while light:
                     last, light = first + lowest_one(light), light & light - uint64(1)
-                    cost = spent[depth] + split.basis_cost[last]
-                    cost += _pivot_cost(partial[depth], effects[last], split.byte_costs)
+                    cost = spent[depth] + basis.cost[last]
+                    cost += _pivot_cost(partial[depth], effects[last], basis.byte_costs)
                     if best <= cost < best + margin:
-                        rivals += math.exp(best - cost)
+                        competitors += math.exp(best - cost)
                     elif cost < best:
-                        rivals = (
-                            (rivals + 1) * math.exp(cost - best) if best < cost + margin else 0.0
+                        competitors = (
+                            (competitors + 1) * math.exp(cost - best)
+                            if best < cost + margin
+                            else 0.0
                         )
                         best, chosen[depth] = cost, last
-                        too_many = _too_many(split, size, best + margin)
+                        too_many = _too_many(basis, size, best + margin)
                         for i in range(size):
-                            path.best[i] = chosen[i]
+                            trial.best[i] = chosen[i]
                 first, left = first + 8, left - 8
         elif (
             first + needed <= k
@@ -270,19 +277,19 @@ def _try_size(
         ):
             for word in range(words):
                 partial[depth + 1, word] = partial[depth, word] ^ effects[first, word]
-            spent[depth + 1], chosen[depth + 1] = spent[depth] + split.basis_cost[first], first + 1
+            spent[depth + 1], chosen[depth + 1] = spent[depth] + basis.cost[first], first + 1
             depth += 1
             continue
         depth -= 1
         chosen[max(depth, 0)] += 1
-    return _State(best, rivals, left)
+    return _State(best, competitors, left)
 
 
 @inline
-def _too_many(split: _Split, size: int, best: float) -> int:
+def _too_many(basis: _MostReliableBasis, size: int, best: float) -> int:
     """The fewest pivots that a set of `size` basis bits cannot afford to flip."""
-    count, rows = 0, split.pivot_sums.size - 8 - (len(split.effects) - 1)
-    while count <= rows and split.basis_sums[size] + split.pivot_sums[count] < best:
+    count, rows = 0, basis.pivot_sums.size - 8 - (len(basis.effects) - 1)
+    while count <= rows and basis.sums[size] + basis.pivot_sums[count] < best:
         count += 1
     return count
 
@@ -299,29 +306,29 @@ def _pivot_cost(partial: Array, effect: Array, byte_costs: Array) -> float:
 
 
 @subroutine
-def _mark(size: int, split: _Split, path: _Path) -> None:
+def _mark(size: int, basis: _MostReliableBasis, trial: _Pattern) -> None:
     """Mark the bits that the best set of `size` basis bits changes."""
-    effects, flipped = split.effects, path.flipped
+    effects, flipped = basis.effects, trial.flipped
     for i in range(flipped.size):
         flipped[i] = 0
     for word in range(effects.shape[1]):
         pattern = effects[len(effects) - 1, word]
-        for bit in path.best[:size]:
-            flipped[split.basis_at[bit]] = 1
+        for bit in trial.best[:size]:
+            flipped[basis.at[bit]] = 1
             pattern ^= effects[bit, word]
         while pattern:
-            flipped[split.pivot_at[64 * word + lowest_one(pattern)]] = 1
+            flipped[basis.pivot_at[64 * word + lowest_one(pattern)]] = 1
             pattern &= pattern - uint64(1)
 
 
-OSD = Kind(
+OSD = Algorithm(
     "osd",
     "ordered statistics",
     OrderedSearch,
     (Argument("ORDER", range(10**9 + 1)),),
     examples=(":0", ":2"),
     claims=Claims(
-        fades_to_fail=full_diversity,
+        diversity_order=full_diversity,
         is_wagner=True,
         fails_by_rank=True,
         finds_a_codeword=True,

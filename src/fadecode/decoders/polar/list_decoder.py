@@ -10,7 +10,7 @@ import numpy as np
 
 from fadecode.codes.forms import PolarTree
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import Argument, Kind
+from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.polar.leaves import decide_leaf, fork_paths, frozen_node
 from fadecode.decoders.polar.paths import NEVER, Paths, Tree, empty_paths
 from fadecode.decoders.polar.updates import update_f, update_g, update_partial_sums
@@ -70,29 +70,33 @@ class ListDecoder:
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         self._run(bits, reliability, out, False)
 
-    def weigh(self, bits: Array, log_odds: Array, out: Array) -> Array:
+    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
         """The rest of the list, and at random what was dropped from it (Yuan, Duffy and Medard)."""
         return self._run(bits, log_odds, out, True)
 
-    def _run(self, bits: Array, reliability: Array, out: Array, weighs: bool) -> Array:
+    def _run(self, bits: Array, reliability: Array, out: Array, is_soft_output: bool) -> Array:
         extended = self._recovery.llrs(bits, reliability)
         llr = extended[: self._tree.feedback.size]  # the tree has no leaf for an added parity bit
-        rivals = np.empty(bits.shape[1])
-        _decode_list(llr, self._tree, self._work.space[0], weighs, rivals)
+        competitors = np.empty(bits.shape[1])
+        _decode_list(llr, self._tree, self._work.space[0], is_soft_output, competitors)
         for paths in self._work.space[1:]:
-            failed = np.flatnonzero(rivals == np.inf)
-            again, theirs = aligned((len(llr), failed.size), np.float32), rivals[failed]
-            _decode_list(np.take(llr, failed, 1, again, "clip"), self._tree, paths, weighs, theirs)
-            llr[:, failed], rivals[failed] = again, theirs
-        self._recovery.words(extended, (rivals < np.inf).view(np.uint8), bits, out)
-        return rivals
+            failed = np.flatnonzero(competitors == np.inf)
+            again, theirs = aligned((len(llr), failed.size), np.float32), competitors[failed]
+            _decode_list(
+                np.take(llr, failed, 1, again, "clip"), self._tree, paths, is_soft_output, theirs
+            )
+            llr[:, failed], competitors[failed] = again, theirs
+        self._recovery.words(extended, (competitors < np.inf).view(np.uint8), bits, out)
+        return competitors
 
 
 @kernel
-def _decode_list(llr: Array, tree: Tree, paths: Paths, weighs: bool, rivals: Array) -> None:
+def _decode_list(
+    llr: Array, tree: Tree, paths: Paths, is_soft_output: bool, competitors: Array
+) -> None:
     """Where a path passes the CRC, the best one's signs take the place of the LLRs.
 
-    Where none does, `rivals` is infinite. Elsewhere, if it `weighs`, that gets their log-odds.
+    Where none does, `competitors` is infinite. Elsewhere, if it `is_soft_output`, that gets their log-odds.
     """
     batch = paths.metric.size // paths.span
     for first in range(0, llr.shape[1], batch):
@@ -107,26 +111,26 @@ def _decode_list(llr: Array, tree: Tree, paths: Paths, weighs: bool, rivals: Arr
                 update_partial_sums(paths, size, leaf)
             elif action == _FROZEN:
                 frozen_node(paths, size, leaf, tree.shift)
-            elif paths.span == 1 and not weighs:
+            elif paths.span == 1 and not is_soft_output:
                 decide_leaf(paths, leaf, tree)
             else:
                 fork_paths(paths, words, leaf, tree)
-                if weighs:
+                if is_soft_output:
                     count_pruned(paths, tree.checks_after[leaf])
         _final_metrics(paths)
         for word in range(words):
             best = _best_path(paths, word, tree.shift)
             if best < 0:
-                rivals[first + word] = np.inf
+                competitors[first + word] = np.inf
                 continue
-            rivals[first + word] = (
-                competitor_odds(paths, word * paths.span, best, tree.shift) if weighs else 0
+            competitors[first + word] = (
+                competitor_odds(paths, word * paths.span, best, tree.shift) if is_soft_output else 0
             )
             if paths.span > 1:
                 for i in range(len(llr)):
                     llr[i, first + word] = paths.signs[i, best]
         if paths.span == 1:
-            _copy_single_paths(paths, tree.shift, first, rivals[first : first + words], llr)
+            _copy_single_paths(paths, tree.shift, first, competitors[first : first + words], llr)
 
 
 @inline
@@ -157,17 +161,19 @@ def _best_path(paths: Paths, word: int, shift: int) -> int:
 
 
 @inline
-def _copy_single_paths(paths: Paths, shift: int, first: int, rivals: Array, llr: Array) -> None:
+def _copy_single_paths(
+    paths: Paths, shift: int, first: int, competitors: Array, llr: Array
+) -> None:
     """With one path a word, the columns are the words, and go out a vector at a time."""
-    whole = rivals.size // WIDTH * WIDTH
+    whole = competitors.size // WIDTH * WIDTH
     for i in range(len(llr)):
         row = llr[i, first:]
         signs = paths.signs[i]
         for column in range(0, whole, WIDTH):
             failed = (load(paths.register, column) & shift - 1) != 0
             store(row, column, where(failed, load(row, column), load(signs, column)))
-        for word in range(whole, rivals.size):
-            row[word] = signs[word] if rivals[word] < np.inf else row[word]
+        for word in range(whole, competitors.size):
+            row[word] = signs[word] if competitors[word] < np.inf else row[word]
 
 
 @inline
@@ -187,13 +193,13 @@ def _needs_tree(code: Code) -> str | None:
     return None if code.offers(PolarTree) else "it needs a polar or PAC code"
 
 
-SC = Kind(
+SC = Algorithm(
     "sc",
     "successive cancellation, for polar and PAC codes",
     ListDecoder,
     refusal=_needs_tree,
 )
-SCL = Kind(
+SCL = Algorithm(
     "scl",
     "the same with a list of L, aided by any CRC; key adaptive=1",
     ListDecoder,

@@ -13,9 +13,9 @@ from fadecode.decoders.soft_output.estimate import (
     log_chance,
     log_density,
     odds_against,
-    random_rivals,
+    random_competitors,
 )
-from fadecode.decoders.soft_output.exact import exact_rivals
+from fadecode.decoders.soft_output.exact import exact_competitors
 
 # Branches of a trellis: few enough to prefer to a search's own estimate, and to afford at all.
 _CHEAP_TRELLIS, _LARGEST_TRELLIS = 1 << 19, 1 << 27
@@ -47,21 +47,25 @@ class Assessment:
 
 
 @runtime_checkable
-class Weighing(Protocol):
-    """A search that can estimate its rivals from what it saw on its way."""
+class ListsCompetitors(Protocol):
+    """A search that can estimate its competitors from what it saw on its way."""
 
-    def weigh(self, bits: Array, log_odds: Array, out: Array) -> Array:
+    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
         """Search, and give log of the odds of all other codewords; NaN where it cannot say."""
 
 
-class Judge:
+class SoftOutput:
     def __init__(self, code: Code, search: Search, accept: float, present: float) -> None:
         self._code, self._search, self._most_doubt = code, search, 1 - accept
         self._noise = log_density(code) + math.log((1 - present) / present) if present < 1 else None
-        exact, can_weigh = exact_rivals(code), isinstance(search, Weighing)
-        limit = _CHEAP_TRELLIS if can_weigh else _LARGEST_TRELLIS
+        exact, has_estimate = exact_competitors(code), isinstance(search, ListsCompetitors)
+        limit = _CHEAP_TRELLIS if has_estimate else _LARGEST_TRELLIS
         self._exact = exact if exact and exact.branches <= limit else None
-        self._weigh = search.weigh if isinstance(search, Weighing) and not self._exact else None
+        self._with_competitors = (
+            search.with_competitors
+            if isinstance(search, ListsCompetitors) and not self._exact
+            else None
+        )
 
     @property
     def is_exact(self) -> bool:
@@ -69,29 +73,29 @@ class Judge:
 
     def __call__(self, bits: Array, log_odds: Array, out: Array) -> tuple[Array, Array]:
         """Decode lanes, put the bits back where rejected, and give the doubts and the verdicts."""
-        if self._weigh:
-            rivals = self._weigh(bits, log_odds, out)
+        if self._with_competitors:
+            competitors = self._with_competitors(bits, log_odds, out)
         else:
             self._search(bits, log_odds, out)
-            rivals = np.full(bits.shape[1], np.nan)
+            competitors = np.full(bits.shape[1], np.nan)
         failed = np.empty((1, bits.shape[1]), np.uint8)
         self._code.checker.any_nonzero(out, failed)
-        rivals[failed[0] != 0] = np.inf
-        if (unknown := np.flatnonzero(np.isnan(rivals))).size:
+        competitors[failed[0] != 0] = np.inf
+        if (unknown := np.flatnonzero(np.isnan(competitors))).size:
             part = [
-                x if unknown.size == rivals.size else np.take(x, unknown, 1)
+                x if unknown.size == competitors.size else np.take(x, unknown, 1)
                 for x in (bits, log_odds, out)
             ]
             against = odds_against(*part)
-            rivals[unknown] = (
-                self._exact(against) if self._exact else random_rivals(self._code, against)
+            competitors[unknown] = (
+                self._exact(against) if self._exact else random_competitors(self._code, against)
             )
         if self._noise is not None:
             against = odds_against(bits, log_odds, out).astype(np.float64)
             own = -np.logaddexp(0, -against).sum(axis=0) if self._exact else log_chance(against)
-            rivals = np.logaddexp(rivals, self._noise - own)
+            competitors = np.logaddexp(competitors, self._noise - own)
         with np.errstate(over="ignore"):
-            doubt = 1 / (1 + np.exp(-rivals))
+            doubt = 1 / (1 + np.exp(-competitors))
         accepted = (failed[0] == 0) & (doubt <= self._most_doubt) & (doubt < 1)
         if self._most_doubt < 1:
             np.copyto(out, bits, where=~accepted)

@@ -41,7 +41,7 @@ def depth(distance: int) -> int:
     return min(distance, _DEEPEST)
 
 
-def random_rivals(code: Code, against: Array, searched: Array | float = 0.0) -> Array:
+def random_competitors(code: Code, against: Array, searched: Array | float = 0.0) -> Array:
     """log of their odds against the word; `searched` is the chance of far patterns ruled out."""
     left = np.maximum(chance_of_changes(against, code.distance_bounds[0]) - searched, 1e-300)
     return np.asarray(log_density(code) + np.log(left) - log_chance(against))

@@ -18,7 +18,7 @@ _MOST_SLOTS = 20
 _LINEAR_COST = 300  # a word that overrides more than this is weighed in logarithms
 
 
-class ExactRivals:
+class ExactCompetitors:
     def __init__(self, steps: Array) -> None:
         """Each position's open rows, whether the last is new, those with a 1, and which ends."""
         self._steps, self._states = steps, 1 << int(steps[:, 0].max())
@@ -45,7 +45,7 @@ class ExactRivals:
         return out
 
 
-def exact_rivals(code: Code) -> ExactRivals | None:
+def exact_competitors(code: Code) -> ExactCompetitors | None:
     """None if the trellis is too wide to hold."""
     if code.k == code.n or (code.k == code.n - 1 and code.d_min == 2):
         rows = dict.fromkeys(range(code.k), 1 if code.k == code.n else 3)
@@ -58,7 +58,7 @@ def exact_rivals(code: Code) -> ExactRivals | None:
         if step[0] > _MOST_SLOTS:
             return None
         steps.append(step)
-    return ExactRivals(np.array(steps))
+    return ExactCompetitors(np.array(steps))
 
 
 def _shortest_rows(generator: Array) -> dict[int, int]:

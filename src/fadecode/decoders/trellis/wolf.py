@@ -19,7 +19,7 @@ _DIGITS = 46  # binary ones, of the dearest pivot that the first candidate flips
 _UNIT = 32  # of a cost; what is left over counts basis bits
 
 
-class OrderedThenTrellis:
+class OrderedThenWolf:
     def __init__(self, code: Code) -> None:
         self._ordered, self._checks = OrderedSearch(code, code.k), Checks(code.H)
         self._states, self._least = 2 ** (code.n - code.k), Buffer(np.int64)
@@ -27,8 +27,8 @@ class OrderedThenTrellis:
         self._ordered.limits = self._ordered.limits._replace(budget=budget)
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        rivals = self._ordered.run(bits, reliability, out, self._ordered.limits)[0]
-        if (lanes := np.flatnonzero(np.isinf(rivals))).size:
+        competitors = self._ordered.run(bits, reliability, out, self._ordered.limits)[0]
+        if (lanes := np.flatnonzero(np.isinf(competitors))).size:
             out[:, lanes], n, checks = bits[:, lanes], len(bits), self._checks
             work = Ranking.empty(n), System.empty(1, n), self._least(self._states)
             _cheapest_paths(checks.columns, checks.syndromes(bits), lanes, reliability, *work, out)
