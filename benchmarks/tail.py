@@ -85,7 +85,9 @@ def coverage():
         spent = seconds(
             lambda run=run, found=found: found.extend(run(seed=i)[0] for i in range(seeds))
         )
-        held = sum(row["wer_low"] <= known["wer"] <= row["wer_high"] for row in found) / seeds
+        block_length = (
+            sum(row["wer_low"] <= known["wer"] <= row["wer_high"] for row in found) / seeds
+        )
         mean, flagged = (
             sum(row["wer"] for row in found) / seeds / known["wer"],
             sum(not row["reliable"] for row in found),
@@ -97,7 +99,7 @@ def coverage():
                 f"{known['wer']:.1e}",
                 known["kind"],
                 f"{mean:.3f}",
-                f"{held:.0%}",
+                f"{block_length:.0%}",
                 flagged,
                 f"{spent / seeds:.2f}",
             )

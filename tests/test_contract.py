@@ -1,4 +1,4 @@
-"""What every code, decoder and fading law must do. Each is taken from its catalogue."""
+"""What every code, decoder and fading distribution must do. Each is taken from its catalogue."""
 
 import ast
 import pickle
@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from truth import ROOT, all_words, assert_agrees, counts, noisy
 
 import fadecode as fc
-from fadecode.channels.catalogue import LAWS
+from fadecode.channels.catalogue import DISTRIBUTIONS
 from fadecode.codes.catalogue import FAMILIES
 from fadecode.decoders.algebraic import bounded_distance
 from fadecode.decoders.catalogue import DECODERS
@@ -77,16 +77,21 @@ def test_a_decoder_runs_everywhere(name):
     assert name.partition(":")[0] in [spec.partition(":")[0] for spec in fc.info()["spec"]]
 
 
-@pytest.mark.parametrize("spec", [entry.example or entry.usage for entry in LAWS])
+@pytest.mark.parametrize("spec", [entry.example or entry.usage for entry in DISTRIBUTIONS])
 def test_a_fading_law(spec):
-    law = fc.channel(spec).law
+    fading = fc.channel(spec).fading
 
     def mean(function, upto=np.inf):
-        return integrate.quad(lambda x: function(x) * law.density(np.array(x)), 0, upto)[0]
+        return integrate.quad(lambda x: function(x) * fading.density(np.array(x)), 0, upto)[0]
 
     assert (mean(lambda x: 1), mean(lambda x: x)) == pytest.approx((1, 1), rel=1e-6)
-    assert np.exp(law.log_laplace(np.array(3.0))) == pytest.approx(mean(lambda x: np.exp(-3 * x)))
-    for drawn in (law.amplitudes(Stream(0), np.empty(9999, "f4")), abs(law.gains(Stream(0), 9999))):
+    assert np.exp(fading.log_laplace(np.array(3.0))) == pytest.approx(
+        mean(lambda x: np.exp(-3 * x))
+    )
+    for drawn in (
+        fading.amplitudes(Stream(0), np.empty(9999, "f4")),
+        abs(fading.gains(Stream(0), 9999)),
+    ):
         edges = [0, 0.1, 0.3, 0.6, 1, 2, np.inf]
         expected = np.diff([mean(lambda x: 1, edge) for edge in edges[1:]], prepend=0)
         seen = np.histogram(drawn**2, edges)[0]

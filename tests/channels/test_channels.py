@@ -19,18 +19,18 @@ def rice(factor):
 
 
 @pytest.mark.parametrize(
-    ("spec", "law", "apart"),
+    ("spec", "distribution", "apart"),
     [
         ("rayleigh", rice(0), 1), ("rician:4", rice(4), 1), ("rician:1000", rice(1000), 1),
         ("nakagami:0.5", stats.nakagami(0.5), 1), ("nakagami:3.3,block=5", stats.nakagami(3.3), 5),
         ("rayleigh:doppler=0.4", rice(0), 37), ("rician:2,doppler=0.1", rice(2), 101),
     ],
 )  # fmt: skip
-def test_distribution_of_gains_and_of_the_simulators_amplitudes(spec, law, apart):
+def test_distribution_of_gains_and_of_the_simulators_amplitudes(spec, fading, apart):
     channel, count = fc.channel(spec), 30_000 * apart
     fast = channel.amplitudes(Stream(1), 0, np.empty(count, np.float32))
     for amplitudes in (abs(channel.gains(count, rng=1)), fast):
-        assert stats.kstest(amplitudes[::apart], law.cdf).pvalue > 1e-4
+        assert stats.kstest(amplitudes[::apart], fading.cdf).pvalue > 1e-4
 
 
 @pytest.mark.parametrize("doppler", [0.5, 0.2, 0.01, 0.0003])

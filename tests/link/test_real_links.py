@@ -239,7 +239,7 @@ def test_files_and_resumed_runs_see_the_same_link(both, sender):
     ("options", "message"),
     [({"pilot_spacing": 4}, "no memory"), ({"channel": OFDM, "pilot_spacing": 73}, "at most 72"),
      ({"channel": OFDM, "pilot_spacing": 4, "pilots": 2}, "give one"),
-     ({"channel": "awgn:rx=2"}, "law of fading"),
+     ({"channel": "awgn:rx=2"}, "distribution of fading"),
      ({"channel": "rayleigh:rx=9"}, "1 to 8"), ({"channel": "rayleigh:correlation=0.5"}, "rx=2"),
      ({"channel": "nakagami:2,rx=2,correlation=0.5"}, "Gaussian"),
      ({"channel": "rayleigh:rx=2", "modulation": "fsk2"}, "selection"),

@@ -41,7 +41,7 @@ def test_llrs_and_decisions_equal_brute_force(spec, noise_var):
     # The simulator runs the same kernels in float32.
     _, signal, gain = modem.equalise(samples, gains)
     fast = np.empty(expected.shape, np.float32)
-    modem.llr_places(signal.astype("f4"), gain.astype("f4"), noise_var, fast)
+    modem.llr_planes(signal.astype("f4"), gain.astype("f4"), noise_var, fast)
     np.testing.assert_allclose(fast, expected, rtol=1e-5, atol=1e-5 * (1 + 1 / noise_var))
 
 

@@ -9,7 +9,7 @@ from fadecode.channels.catalogue import ChannelLike
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, one_of, whole_number
 from fadecode.formulas import rates
-from fadecode.formulas.bit_law import receiver_of
+from fadecode.formulas.bit_channel import receiver_of
 from fadecode.formulas.limits import converse, limits
 from fadecode.link.conditions import Conditions, ebn0_points
 from fadecode.reports.table import Results
@@ -31,16 +31,18 @@ def bound(
     '1e-05 6e-05 9e-05'
     """
     n = whole_number("n", n, 1, MAX_LENGTH)
-    shape, link = (
-        rates.Shape(n, whole_number("k", k, 1, n), 1, False),
+    params, link = (
+        rates.CodeParameters(n, whole_number("k", k, 1, n), 1, False),
         Conditions.parse(channel=channel),
     )
-    labels = {"n": n, "k": shape.k, "channel": link.channel.name}
+    labels = {"n": n, "k": params.k, "channel": link.channel.name}
     labels["receiver"] = one_of("receiver", receiver, ["soft", "csi", "hard"])
-    if not link.channel.memoryless or not (link.channel.law or link.channel.is_steady):
-        raise InputError(f"bounds need AWGN or a memoryless law of fading, not {link.channel.name}")
+    if not link.channel.memoryless or not (link.channel.fading or link.channel.is_steady):
+        raise InputError(
+            f"bounds need AWGN or a memoryless distribution of fading, not {link.channel.name}"
+        )
     rows = [
-        (x, limits(rates.bit_law(shape, receiver, link, x), n, shape.k))
+        (x, limits(rates.bit_channel(params, receiver, link, x), n, params.k))
         for x in ebn0_points(ebn0_db)
     ]
     return Results([labels | {"ebn0_db": x} | asdict(found) for x, found in rows])
@@ -50,15 +52,15 @@ def gap_to_converse(decoder: Decoder, link: Conditions, wer: float, ebn0_db: flo
     """By how many dB the best code of its size could beat a decoder, with the same receiver."""
     from scipy.optimize import brentq
 
-    shape, receiver = rates.Shape.of(decoder.code), receiver_of(decoder.reliability)
+    params, receiver = rates.CodeParameters.of(decoder.code), receiver_of(decoder.reliability)
 
     def excess(at: float) -> float:
-        least = converse(rates.bit_law(shape, receiver, link, at), shape.n, shape.k)
+        least = converse(rates.bit_channel(params, receiver, link, at), params.n, params.k)
         return math.log(max(least, 1e-300) / wer)
 
     try:
         low, high = -30.0, min(ebn0_db + 1, 200)
-        if not link.modem.is_binary or shape.n > MAX_LENGTH or not excess(low) > 0 > excess(high):
+        if not link.modem.is_binary or params.n > MAX_LENGTH or not excess(low) > 0 > excess(high):
             return None
     except rates.NoFormula:
         return None

@@ -10,7 +10,7 @@ from fadecode.decoders.catalogue import Codes, Decoders, pairs
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
 from fadecode.formulas.order import predicted_order
-from fadecode.formulas.rates import Shape
+from fadecode.formulas.rates import CodeParameters
 from fadecode.link.conditions import MAX_EBN0_DB, Conditions
 from fadecode.link.options import LinkOptions, with_link_options
 from fadecode.reports.table import Results
@@ -80,7 +80,7 @@ def _row(decoder: Decoder, probe: Probe) -> Row:
         "diversity": slope and max(slope.value, 0.0),
         "diversity_low": slope and max(slope.value - slope.error, 0.0),
         "diversity_high": slope and max(slope.value + slope.error, 0.0),
-        "predicted": predicted_order(Shape.of(decoder.code), decoder.spec, probe.link),
+        "predicted": predicted_order(CodeParameters.of(decoder.code), decoder.spec, probe.link),
         "status": status,
         "floor_wer": slope.last.rate if slope and status == "floor" else None,
         "from_db": slope and slope.first.ebn0_db,
@@ -96,8 +96,8 @@ def _climb(decoder: Decoder, probe: Probe) -> tuple[_Slope | None, str]:
 
     Plain simulation takes smaller steps, which hide more drift, so it must agree twice running.
     """
-    law, weighted = probe.link.channel.law, probe.reaches_tail(decoder)
-    start = round(20 + 10 * math.log10(law.tail_snr)) if weighted and law else 5
+    fading, weighted = probe.link.channel.fading, probe.reaches_tail(decoder)
+    start = round(20 + 10 * math.log10(fading.tail_snr)) if weighted and fading else 5
     step, agreements = (10, 1) if weighted else (5, 2)
     readings: list[Reading] = []
     slopes: list[_Slope] = []

@@ -83,7 +83,7 @@ def solve_exactly(decoder: Decoder, link: Conditions, rate: str, target: float) 
     from scipy.optimize import brentq
 
     def value(ebn0_db: float) -> float:
-        exact = rates.exact(rates.Shape.of(decoder.code), decoder.spec, link, ebn0_db)
+        exact = rates.exact(rates.CodeParameters.of(decoder.code), decoder.spec, link, ebn0_db)
         undetected = exact.wer if decoder.spec.never_gives_up(decoder.code) else None
         found = {"wer": exact.wer, "ber": exact.ber, "uer": undetected}[rate]
         if found is None:
@@ -134,7 +134,7 @@ def _search(decoder: Decoder, probe: Probe, rate: str, target: float, precision:
             )
         step = min(
             max(gap / slope, -10),
-            10 if probe.reaches_tail(decoder) and probe.link.channel.law else 4,
+            10 if probe.reaches_tail(decoder) and probe.link.channel.fading else 4,
         )
         ebn0_db = min(last.ebn0_db + step, (last.ebn0_db + ceiling) / 2 if step > 0 else ceiling)
         if ebn0_db < _LOWEST_DB:

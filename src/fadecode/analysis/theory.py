@@ -41,17 +41,17 @@ def theory(
 
 
 def _row(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Row:
-    shape, kind = rates.Shape.of(code), "exact"
+    params, kind = rates.CodeParameters.of(code), "exact"
     try:
         try:
-            found = rates.exact(shape, decoder, link, ebn0_db)
+            found = rates.exact(params, decoder, link, ebn0_db)
         except rates.NoFormula:
             if decoder.guarantee is not Guarantee.LIKELIEST:
                 raise
             found, kind = rates.Rates(rates.union_bound(code, decoder, link, ebn0_db)), "bound"
     except rates.NoFormula as error:
         raise InputError(f"{code.name}: {error}") from None
-    bound = rates.paper_bound(shape, decoder, link, ebn0_db)
+    bound = rates.paper_bound(params, decoder, link, ebn0_db)
     values = {"ebn0_db": ebn0_db, "wer": found.wer, "ber": found.ber, "kind": kind}
     return labelled(code, decoder, link, values | {"paper_bound": bound})
 

@@ -5,8 +5,8 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.channels.array import AntennaArray
 from fadecode.channels.channel import Channel
-from fadecode.channels.combined_law import combined_law
-from fadecode.channels.laws import Rician
+from fadecode.channels.combined import combined_distribution
+from fadecode.channels.distributions import Rician
 from fadecode.errors import InputError
 from fadecode.numerics.variates import Stream
 
@@ -14,7 +14,7 @@ _SHARED = (
     "memoryless",
     "fade_symbols",
     "drifts",
-    "held",
+    "block_length",
     "period",
     "widest_pilot_spacing",
     "stream_version",
@@ -24,11 +24,13 @@ _SHARED = (
 class Antennas(Channel):
     def __init__(self, name: str, path: Channel, array: AntennaArray) -> None:
         super().__init__(name)
-        if path.law is None:
-            raise InputError("antennas need a law of fading, so that each path can have its own")
-        if array.correlation and not isinstance(path.law, Rician):
+        if path.fading is None:
+            raise InputError(
+                "antennas need a distribution of fading, so that each path can have its own"
+            )
+        if array.correlation and not isinstance(path.fading, Rician):
             raise InputError("correlation= is that of Gaussian gains: use rayleigh, rician or ofdm")
-        self.path, self.array, self.law = path, array, combined_law(path.law, array)
+        self.path, self.array, self.fading = path, array, combined_distribution(path.fading, array)
         vars(self).update({fact: getattr(path, fact) for fact in _SHARED})
 
     @property
@@ -41,7 +43,7 @@ class Antennas(Channel):
         for number, path in enumerate(paths):
             path[:] = self.path.draw(stream.branch(number), count, start)
         return self.array.correlate(
-            paths.reshape(rx, tx, count), getattr(self.path.law, "steady", 0)
+            paths.reshape(rx, tx, count), getattr(self.path.fading, "steady", 0)
         )
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:

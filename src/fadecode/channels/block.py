@@ -3,7 +3,7 @@
 import numpy as np
 
 from fadecode.channels.channel import Channel
-from fadecode.channels.laws import Law, Rician
+from fadecode.channels.distributions import Distribution, Rician
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.variates import Stream
@@ -12,34 +12,34 @@ _FADES = Buffer()
 
 
 class BlockFading(Channel):
-    law: Law
+    fading: Distribution
 
-    def __init__(self, name: str, law: Law, block: int) -> None:
+    def __init__(self, name: str, fading: Distribution, block: int) -> None:
         super().__init__(name)
-        self.law, self.held, self.fade_symbols = law, block, block
+        self.fading, self.block_length, self.fade_symbols = fading, block, block
         self.period = self.widest_pilot_spacing = block
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
-        fades = self.law.gains(stream, self._fade_count(start, count))
+        fades = self.fading.gains(stream, self._fade_count(start, count))
         return self._hold(fades, start, np.empty(count, fades.dtype))
 
     def amplitudes(self, stream: Stream, start: int, out: Array) -> Array:
         fades = _FADES(self._fade_count(start, out.size))
-        return self._hold(self.law.amplitudes(stream, fades), start, out)
+        return self._hold(self.fading.amplitudes(stream, fades), start, out)
 
     def normal_per_fade(self, stream: Stream, start: int, sigma: float, out: Array) -> Array:
         errors = _FADES(self._fade_count(start, out.size))
         return self._hold(stream.normal(errors, sigma), start, out)
 
     def covariance(self, one: Array, other: Array) -> Array:
-        steady = self.law.steady**2 if isinstance(self.law, Rician) else 0.0
-        return np.where(one // self.held == other // self.held, 1.0, steady)
+        steady = self.fading.steady**2 if isinstance(self.fading, Rician) else 0.0
+        return np.where(one // self.block_length == other // self.block_length, 1.0, steady)
 
     def _fade_count(self, start: int, count: int) -> int:
-        return -(-(start % self.held + count) // self.held)
+        return -(-(start % self.block_length + count) // self.block_length)
 
     def _hold(self, fades: Array, start: int, out: Array) -> Array:
-        _repeat(fades, self.held, start % self.held, out)
+        _repeat(fades, self.block_length, start % self.block_length, out)
         return out
 
 

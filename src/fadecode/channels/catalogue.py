@@ -6,13 +6,13 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fadecode.channels import laws
+from fadecode.channels import distributions
 from fadecode.channels.antennas import Antennas
 from fadecode.channels.array import KEYS, AntennaArray
 from fadecode.channels.block import BlockFading
 from fadecode.channels.channel import Awgn, Channel, IndependentFading
+from fadecode.channels.distributions import Distribution, Rician
 from fadecode.channels.doppler import DopplerFading
-from fadecode.channels.laws import Law, Rician
 from fadecode.channels.ofdm import Ofdm
 from fadecode.channels.supplied import OwnChannel
 from fadecode.channels.trace import Trace
@@ -20,16 +20,23 @@ from fadecode.errors import InputError, real_number, shown, whole_number
 from fadecode.specs import Entry, Spec, number_text, parsed
 from fadecode.user_classes import name_of
 
-# A law's channel is memoryless, or takes the keys block= and, if the law is Gaussian, doppler=.
-LAWS: list[Entry[Law]] = [
-    Entry("rayleigh", "independent fades; keys block=SYMBOLS or doppler=FD_TS", laws.rayleigh),
+# Each is memoryless, or takes the key block= or, if its gains are Gaussian, doppler=.
+DISTRIBUTIONS: list[Entry[Distribution]] = [
+    Entry(
+        "rayleigh", "independent fades; keys block=SYMBOLS or doppler=FD_TS", distributions.rayleigh
+    ),
     Entry(
         "rician:K",
         "a steady path K times the scattered power; the same keys",
-        laws.rician,
+        distributions.rician,
         "rician:3",
     ),
-    Entry("nakagami:M", "Nakagami-m, M from 0.5; key block=SYMBOLS", laws.nakagami, "nakagami:0.7"),
+    Entry(
+        "nakagami:M",
+        "Nakagami-m, M from 0.5; key block=SYMBOLS",
+        distributions.nakagami,
+        "nakagami:0.7",
+    ),
 ]
 OTHERS: list[Entry[Channel]] = [
     Entry("awgn", "no fading", Awgn),
@@ -40,7 +47,7 @@ OTHERS: list[Entry[Channel]] = [
     ),
     Entry("trace:PATH", "recorded gains, scaled to unit mean power; key unit=db or power", Trace),
 ]
-CHANNELS: dict[str, Entry[Any]] = {entry.name: entry for entry in LAWS}
+CHANNELS: dict[str, Entry[Any]] = {entry.name: entry for entry in DISTRIBUTIONS}
 CHANNELS |= {entry.name: entry for entry in OTHERS}
 _MEMORY = ("block", "doppler")
 
@@ -88,18 +95,18 @@ def _from_spec(spec: Spec) -> Channel:
     return Antennas(str(replace(plain, keys=plain.keys | array.keys)), path, array)
 
 
-def _fading(law: Law, spec: Spec) -> tuple[Channel, Spec]:
-    """A law's channel, and its spec with every number written in one way."""
-    spec.expect("", len(spec.args), _MEMORY[: 1 + isinstance(law, Rician)])
+def _fading(fading: Distribution, spec: Spec) -> tuple[Channel, Spec]:
+    """A distribution's channel, and its spec with every number written in one way."""
+    spec.expect("", len(spec.args), _MEMORY[: 1 + isinstance(fading, Rician)])
     plain = Spec(spec.name, tuple(number_text(float(x)) for x in spec.args), {})
     if len(spec.keys) > 1:
         raise InputError("give block= or doppler=, not both")
-    if "doppler" in spec.keys and isinstance(law, Rician):
+    if "doppler" in spec.keys and isinstance(fading, Rician):
         doppler = real_number("doppler", spec.keys["doppler"], 1e-6, 0.5)
-        return DopplerFading("", law, doppler), replace(
+        return DopplerFading("", fading, doppler), replace(
             plain, keys={"doppler": number_text(doppler)}
         )
     block = whole_number("block", spec.keys.get("block", 1), 1, 10**9)
     if block > 1:
-        return BlockFading("", law, block), replace(plain, keys={"block": str(block)})
-    return IndependentFading("", law), plain
+        return BlockFading("", fading, block), replace(plain, keys={"block": str(block)})
+    return IndependentFading("", fading), plain

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.channels.array import AntennaArray
-from fadecode.channels.laws import Law
+from fadecode.channels.distributions import Distribution
 from fadecode.errors import InputError, real_number, shown, whole_number
 from fadecode.numerics.variates import Stream
 
@@ -26,11 +26,11 @@ class Channel(ABC):
     """
 
     memoryless = False
-    law: Law | None = None  # of one gain, where it is known
+    fading: Distribution | None = None  # of one gain, where it is known
     fade_symbols = math.inf  # how many symbols one fade may last
     drifts = False  # whether neighbouring gains are alike but not equal
     is_steady = False  # whether there is no fading at all
-    held = 1  # symbols in a row that have one gain, and so one estimate
+    block_length = 1  # symbols in a row that have one gain, and so one estimate
     period = 1  # symbols after which its statistics repeat
     widest_pilot_spacing = math.inf  # in symbols, by the sampling theorem
     array = AntennaArray()
@@ -122,17 +122,17 @@ class Awgn(Channel):
 class IndependentFading(Channel):
     memoryless = True
     fade_symbols = 1
-    law: Law
+    fading: Distribution
 
-    def __init__(self, name: str, law: Law) -> None:
+    def __init__(self, name: str, fading: Distribution) -> None:
         super().__init__(name)
-        self.law = law
+        self.fading = fading
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
-        return self.law.gains(stream, count)
+        return self.fading.gains(stream, count)
 
     def amplitudes(self, stream: Stream, start: int, out: Array) -> Array:
-        return self.law.amplitudes(stream, out)
+        return self.fading.amplitudes(stream, out)
 
 
 def complex_noise(stream: Stream, count: int, variance: float) -> Array:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fadecode.channels.channel import Channel
-from fadecode.channels.laws import Rician
+from fadecode.channels.distributions import Rician
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, Scalar, inline, kernel
 from fadecode.numerics.variates import Stream
@@ -33,26 +33,26 @@ _LINES, _SEGMENTS, _RATES = Buffer(), Buffer(np.complex64), (Buffer(), Buffer())
 
 
 class DopplerFading(Channel):
-    law: Rician
+    fading: Rician
     drifts, stream_version = True, 2
 
-    def __init__(self, name: str, law: Rician, doppler: float) -> None:
+    def __init__(self, name: str, fading: Rician, doppler: float) -> None:
         super().__init__(name)
-        self.law, self.fade_symbols = law, math.ceil(1 / doppler)
+        self.fading, self.fade_symbols = fading, math.ceil(1 / doppler)
         self._doublings = max(0, math.floor(math.log2(_HIGHEST_RATE / doppler)))
         self._doppler, self.widest_pilot_spacing = doppler, 0.5 / doppler
         self._spectrum = _spectrum(doppler * 2**self._doublings)
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
-        return self.law.combine(self.scatter(stream, count, start % 2**40, self._doublings))
+        return self.fading.combine(self.scatter(stream, count, start % 2**40, self._doublings))
 
     def amplitudes(self, stream: Stream, start: int, out: Array) -> Array:
         start %= 2**40
         if not self._doublings or out.size % 2 or start % 2:
-            return self.law.envelope(self.scatter(stream, out.size, start, self._doublings), out)
+            return self.fading.envelope(self.scatter(stream, out.size, start, self._doublings), out)
         taps = _FILTERS[self._doublings > 1]
         slow = self.scatter(stream, out.size // 2 + 2 * len(taps), start // 2, self._doublings - 1)
-        steady = np.float32(self.law.steady)
+        steady = np.float32(self.fading.steady)
         _double_envelope((slow[0], slow[1]), taps, steady, _MIDWAY(2 * _TILE), out)
         return out
 
@@ -60,7 +60,7 @@ class DopplerFading(Channel):
         from scipy.special import j0
 
         moving = j0(2 * np.pi * self._doppler * (one - other))
-        return np.asarray(self.law.steady**2 + self.law.scattered * moving)
+        return np.asarray(self.fading.steady**2 + self.fading.scattered * moving)
 
     def scatter(self, stream: Stream, count: int, start: int, doublings: int) -> list[Array]:
         """Real and imaginary parts of the scattered paths, at 2^doublings times the low rate."""
@@ -76,7 +76,7 @@ class DopplerFading(Channel):
         first, skipped = divmod(start, _HOP)
         hops = -(-(skipped + count) // _HOP)
         lines, bins = _LINES(hops + 1, self._spectrum.size), _SEGMENTS(hops + 1, _SEGMENT)
-        stream.normal_rows(first, lines, math.sqrt(self.law.scattered / 2))
+        stream.normal_rows(first, lines, math.sqrt(self.fading.scattered / 2))
         _place_lines(lines, self._spectrum, bins.view(np.float32))
         segments, out = fft.ifft(bins, norm="forward", overwrite_x=True), _RATES[0](2, hops * _HOP)
         _join(segments.view(np.float32), out[0], out[1])

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from fadecode.channels.channel import Channel
+from fadecode.channels.distributions import Rician
 from fadecode.channels.doppler import DopplerFading
-from fadecode.channels.laws import Rician
 from fadecode.channels.taps import read_taps
 from fadecode.errors import real_number, whole_number
 from fadecode.fingerprint import fingerprint
@@ -24,7 +24,7 @@ _WEIGHTS, _GAINS = Buffer(), Buffer()
 
 
 class Ofdm(Channel):
-    law: Rician
+    fading: Rician
     drifts = True
 
     def __init__(
@@ -38,7 +38,10 @@ class Ofdm(Channel):
         unit: str | None = None,
     ) -> None:
         super().__init__("ofdm")
-        self.law, self.period = Rician(0.0), whole_number("carriers", carriers, 1, _MOST_CARRIERS)
+        self.fading, self.period = (
+            Rician(0.0),
+            whole_number("carriers", carriers, 1, _MOST_CARRIERS),
+        )
         hertz = real_number("spacing", spacing, 1e-3, 1e12)
         delays, powers = read_taps(
             profile, None if spread is None else real_number("spread", spread, 1e-15, 1), unit
@@ -51,7 +54,7 @@ class Ofdm(Channel):
             [modes.real, modes.imag], ((0, 0), (0, 0), (0, -self.period % WIDTH))
         ).astype(np.float32, order="C")
         rate = None if doppler is None else real_number("doppler", doppler, 1e-6, 0.5)
-        self._in_time = None if rate is None else DopplerFading("", self.law, rate)
+        self._in_time = None if rate is None else DopplerFading("", self.fading, rate)
         self.fade_symbols = self.period * (math.ceil(1 / rate) if rate else 1)
         self.widest_pilot_spacing = 1 / max(hertz * float(np.ptp(delays)), 1 / self.period)
         self._identity = fingerprint(
@@ -63,10 +66,10 @@ class Ofdm(Channel):
         return self._identity
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
-        return self.law.combine(self._parts(stream, count, start))
+        return self.fading.combine(self._parts(stream, count, start))
 
     def amplitudes(self, stream: Stream, start: int, out: Array) -> Array:
-        return self.law.envelope(self._parts(stream, out.size, start), out)
+        return self.fading.envelope(self._parts(stream, out.size, start), out)
 
     def covariance(self, one: Array, other: Array) -> Array:
         (when, carrier), (then, its) = np.divmod(one, self.period), np.divmod(other, self.period)

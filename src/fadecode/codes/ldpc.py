@@ -1,4 +1,4 @@
-"""LDPC codes: 5G's, CCSDS's, FT8's, and any whose sparse H a user brings."""
+"""LDPC codes: 5G's (TS 38.212, 5.3.2), CCSDS's (231.1-O-1), FT8's, and any sparse H."""
 
 from collections.abc import Iterable, Sequence
 

@@ -1,4 +1,4 @@
-"""Polar codes: 5G's, plain ones with a CRC or without, and Arikan's PAC codes."""
+"""Polar codes (Arikan, 2009), 5G's (TS 38.212, 5.3.1 and 5.4.1), and PAC codes (Arikan, 2019)."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Exact weight distributions: list the code or its dual, whichever is smaller."""
+"""Exact weight distributions: list the code, or its dual, by MacWilliams's identity (1963)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What a search says of itself, so that nothing else need know its name."""
+"""What a decoding algorithm says of itself, so that nothing else need know its name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

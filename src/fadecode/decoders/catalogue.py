@@ -10,8 +10,7 @@ from fadecode.decoders import maximum_likelihood
 from fadecode.decoders.algebraic import bounded_distance, chase_gmd
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.graph import message_passing
-from fadecode.decoders.ordered import osd
-from fadecode.decoders.ordered import flip, orbgrand
+from fadecode.decoders.ordered import flip, orbgrand, osd
 from fadecode.decoders.polar import list_decoder
 from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
 from fadecode.decoders.spec import DecoderSpec

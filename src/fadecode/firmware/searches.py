@@ -9,8 +9,7 @@ from fadecode.decoders.algebraic import bounded_distance, chase_gmd
 from fadecode.decoders.algorithm import Algorithm, keep_bits
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.maximum_likelihood import Method, method_for
-from fadecode.decoders.ordered import osd
-from fadecode.decoders.ordered import flip
+from fadecode.decoders.ordered import flip, osd
 from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.errors import InputError
 from fadecode.firmware.code_tables import LONGEST, CodeTables

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.channels.laws import Law
+from fadecode.channels.distributions import Distribution
 
 
 def more_than(t: int, n: int, p: float) -> float:
@@ -17,20 +17,20 @@ def more_than(t: int, n: int, p: float) -> float:
     return float(betainc(t + 1, n - t, p))
 
 
-def union_terms(counts: Sequence[int], law: Law | None, g: float) -> Array:
+def union_terms(counts: Sequence[int], fading: Distribution | None, g: float) -> Array:
     """log(A_w P_w) for w from 0."""
-    return np.asarray(log_counts(counts) + log_pairwise(law, g, np.arange(len(counts))))
+    return np.asarray(log_counts(counts) + log_pairwise(fading, g, np.arange(len(counts))))
 
 
-def log_pairwise(law: Law | None, g: float, weights: Array) -> Array:
+def log_pairwise(fading: Distribution | None, g: float, weights: Array) -> Array:
     """log of the chance that ML prefers a word so many BPSK bits away."""
     from scipy.special import log_ndtr, logsumexp
 
-    if law is None:
+    if fading is None:
         pairwise = log_ndtr(-np.sqrt(2 * g * weights))
     else:  # Craig's form of Q turns the mean over the fades into their Laplace transform
         nodes, shares = np.polynomial.legendre.leggauss(256)
-        per_bit = law.log_laplace(g / np.sin(np.pi / 4 * (nodes + 1)) ** 2)
+        per_bit = fading.log_laplace(g / np.sin(np.pi / 4 * (nodes + 1)) ** 2)
         pairwise = logsumexp(np.outer(weights, per_bit), b=shares / 4, axis=1)
     return np.asarray(pairwise)
 

@@ -1,8 +1,8 @@
-"""What any (n, k) code can do, after Polyanskiy, Poor and Verdu, from the law of one bit.
+"""What any (n, k) code can do, after Polyanskiy, Poor and Verdu (2010).
 
 The converse and the RCU bound are both means of min(1, exp(level - J)), where J adds up one term
-for each bit. The law of J is tilted, so that its tail keeps full precision, and then taken from an
-FFT, or as normal.
+for each bit. Its distribution is tilted, so that the tail keeps full precision, and then taken from
+an FFT, or as normal.
 """
 
 import math
@@ -13,7 +13,7 @@ from itertools import accumulate
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.formulas.bit_law import BitLaw
+from fadecode.formulas.bit_channel import BitChannel
 
 _SAFETY = 1e-3  # the converse gives up this share, which is more than its numerical error
 _FEWEST_TERMS = 4  # the variance of a competitor's metric below which it is far from Gaussian
@@ -28,7 +28,7 @@ class Limits:
     note: str | None
 
 
-def limits(bit: BitLaw, n: int, k: int) -> Limits:
+def limits(bit: BitChannel, n: int, k: int) -> Limits:
     below, normal, (rcu, is_rough) = converse(bit, n, k), _normal(bit, n, k), _rcu(bit, n, k)
     rcu = max(rcu, 2.0 ** (k - n) - 2.0**-n)  # a random code may hold the word twice
     notes = []
@@ -40,8 +40,8 @@ def limits(bit: BitLaw, n: int, k: int) -> Limits:
     return Limits(below, normal, rcu, "; ".join(notes) or None)
 
 
-def converse(bit: BitLaw, n: int, k: int) -> float:
-    """The meta-converse, against the law of outputs that reaches capacity."""
+def converse(bit: BitChannel, n: int, k: int) -> float:
+    """The meta-converse, against the distribution of outputs that reaches capacity."""
     if bit.masses.size == 1:
         return _sphere_packing(bit, n, k)
     log_masses, log_sides, _ = _sides(bit, 1)
@@ -52,7 +52,7 @@ def converse(bit: BitLaw, n: int, k: int) -> float:
 
 
 def _tilt(log_masses: Array, terms: Array, rate: float) -> float:
-    """Where the tilted law is the rate away from that of a random word."""
+    """Where the tilted distribution is the rate away from that of a random word."""
     from scipy.optimize import brentq
     from scipy.special import logsumexp
 
@@ -68,7 +68,7 @@ def _tilt(log_masses: Array, terms: Array, rate: float) -> float:
     return float(brentq(excess, 0, 0.999, xtol=1e-5))
 
 
-def _normal(bit: BitLaw, n: int, k: int) -> float:
+def _normal(bit: BitChannel, n: int, k: int) -> float:
     from scipy.special import ndtr
 
     log_masses, log_sides, _ = _sides(bit, 1)
@@ -78,7 +78,7 @@ def _normal(bit: BitLaw, n: int, k: int) -> float:
     return float(ndtr((k - n * capacity - math.log2(n) / 2) / spread))
 
 
-def _rcu(bit: BitLaw, n: int, k: int) -> tuple[float, bool]:
+def _rcu(bit: BitChannel, n: int, k: int) -> tuple[float, bool]:
     """In the saddlepoint form of Font-Segura et al., and whether it had to be rougher."""
     from scipy.special import erfcx, logsumexp
 
@@ -101,7 +101,7 @@ def _rcu(bit: BitLaw, n: int, k: int) -> tuple[float, bool]:
         log_rivals += math.log(
             erfcx(math.sqrt(variance / 2)) / min(1 + variance / _FEWEST_TERMS, 2)
         )
-        totals, log_chances = _law_of_sum(log_masses, terms, rho, n)
+        totals, log_chances = _distribution_of_sum(log_masses, terms, rho, n)
         log_mean = logsumexp(log_chances + np.minimum(log_rivals - totals, 0))
         return math.exp(min(log_mean, 0)), True
     mean = float((tilted * terms).sum())
@@ -120,7 +120,7 @@ def _log_side(rate: float, mean: float) -> float:
     return float(rate * mean + rate**2 / 2 + log_ndtr(-mean - rate))
 
 
-def _sides(bit: BitLaw, s: float) -> tuple[Array, Array, Array]:
+def _sides(bit: BitChannel, s: float) -> tuple[Array, Array, Array]:
     """Logs of (2, cells) masses and chances of right and wrong, and of their powers' sum."""
     log_sides = -np.logaddexp(0, np.outer([-1, 1], bit.log_odds))
     return (
@@ -130,7 +130,7 @@ def _sides(bit: BitLaw, s: float) -> tuple[Array, Array, Array]:
     )
 
 
-def _rho(bit: BitLaw, rate: float) -> float:
+def _rho(bit: BitChannel, rate: float) -> float:
     """Where the slope of Gallager's function is the rate."""
     from scipy.optimize import brentq
     from scipy.special import softmax
@@ -146,7 +146,9 @@ def _rho(bit: BitLaw, rate: float) -> float:
     return float(brentq(excess, 0, 1, xtol=1e-4, rtol=1e-4))
 
 
-def _law_of_sum(log_masses: Array, terms: Array, tilt: float, n: int) -> tuple[Array, Array]:
+def _distribution_of_sum(
+    log_masses: Array, terms: Array, tilt: float, n: int
+) -> tuple[Array, Array]:
     """Rising values of the sum of n terms, and their log chances, about its tilted mean."""
     from scipy import fft
     from scipy.special import logsumexp
@@ -171,7 +173,7 @@ def _law_of_sum(log_masses: Array, terms: Array, tilt: float, n: int) -> tuple[A
 
 def _clipped_means(log_masses: Array, terms: Array, tilt: float, n: int) -> tuple[Array, Array]:
     """Levels, and at each the log of the mean of min(1, exp(level - sum))."""
-    totals, log_chances = _law_of_sum(log_masses, terms, tilt, n)
+    totals, log_chances = _distribution_of_sum(log_masses, terms, tilt, n)
     above = np.append(np.logaddexp.accumulate((log_chances - totals)[::-1])[-2::-1], -np.inf)
     return totals, np.logaddexp(np.logaddexp.accumulate(log_chances), totals + above)
 
@@ -184,7 +186,7 @@ def _volumes(n: int) -> list[int]:
     )
 
 
-def _log_binomial(bit: BitLaw, n: int) -> Array:
+def _log_binomial(bit: BitChannel, n: int) -> Array:
     from scipy.special import gammaln
 
     t, odds = np.arange(n + 1), bit.log_odds[0]
@@ -193,7 +195,7 @@ def _log_binomial(bit: BitLaw, n: int) -> Array:
     )
 
 
-def _sphere_packing(bit: BitLaw, n: int, k: int) -> float:
+def _sphere_packing(bit: BitChannel, n: int, k: int) -> float:
     """At best, a code corrects the 2^(n-k) likeliest patterns."""
     volumes, chances = [0, *_volumes(n)], np.exp(_log_binomial(bit, n))
     edge = next(t for t in range(n + 1) if volumes[t + 1] >= 2 ** (n - k))

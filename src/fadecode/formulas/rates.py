@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadecode.channels.laws import RAYLEIGH, Nakagami
+from fadecode.channels.distributions import RAYLEIGH, Nakagami
 from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import Guarantee
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
 from fadecode.formulas import bounds
-from fadecode.formulas.bit_law import BitLaw, receiver_of
+from fadecode.formulas.bit_channel import BitChannel, receiver_of
 from fadecode.formulas.weakest import Reliability, any_of
 from fadecode.link.conditions import Conditions
 
@@ -24,7 +24,7 @@ class NoFormula(InputError):
 
 
 @dataclass(frozen=True)
-class Shape:
+class CodeParameters:
     """All that the exact formulas need to know of a code."""
 
     n: int
@@ -33,7 +33,7 @@ class Shape:
     message_first: bool
 
     @classmethod
-    def of(cls, code: Code) -> "Shape":
+    def of(cls, code: Code) -> "CodeParameters":
         first = np.array_equal(code.reader.columns, np.arange(code.k))
         return cls(code.n, code.k, code.d_min, first)
 
@@ -48,115 +48,117 @@ class Rates:
     ber: float | None = None
 
 
-def exact(shape: Shape, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Rates:
-    search, snr = _search(shape, decoder, link), symbol_snr(shape, link, ebn0_db)
-    n, law = shape.n, link.channel.law
+def exact(params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Rates:
+    search, snr = _search(params, decoder, link), symbol_snr(params, link, ebn0_db)
+    n, fading = params.n, link.channel.fading
     if search == "wagner":
         if not link.modem.is_binary:
             raise NoFormula(f"for {decoder.name} with {link.modem.name} on {link.channel.name}")
         g = snr / link.modem.bits_per_symbol
-        if law is None and g > _NOTHING_LEFT:
-            return Rates(0.0, 0.0 if shape.message_first else None)
-        bit = Reliability.of_bpsk_llr(g, law, n)
-    elif law is not None:
-        bit = Reliability.of_gain(law, link.modem, snr, n)
+        if fading is None and g > _NOTHING_LEFT:
+            return Rates(0.0, 0.0 if params.message_first else None)
+        bit = Reliability.of_bpsk_llr(g, fading, n)
+    elif fading is not None:
+        bit = Reliability.of_gain(fading, link.modem, snr, n)
     else:
-        return _equal_gains(shape, search, math.exp(link.modem.log_error_rate(np.array(snr))))
+        return _equal_gains(params, search, math.exp(link.modem.log_error_rate(np.array(snr))))
     if search == "hard":
-        return _hard(shape, bit.bit_error_rate())
-    has_ber = shape.is_spc and shape.message_first
-    wer = min(1.0, bit.word_error_rate(n, shape.d - 1))
+        return _hard(params, bit.bit_error_rate())
+    has_ber = params.is_spc and params.message_first
+    wer = min(1.0, bit.word_error_rate(n, params.d - 1))
     return Rates(wer, bit.spc_bit_error_rate(n) if has_ber else None)
 
 
-def bit_law(shape: Shape, receiver: str, link: Conditions, ebn0_db: float) -> BitLaw:
-    """The law of each bit of a word, where those are independent and it is known."""
-    snr = symbol_snr(shape, link, ebn0_db)
+def bit_channel(
+    params: CodeParameters, receiver: str, link: Conditions, ebn0_db: float
+) -> BitChannel:
+    """The distribution of each bit of a word, where those are independent and it is known."""
+    snr = symbol_snr(params, link, ebn0_db)
     if receiver == "soft" and not link.modem.is_binary:
         raise NoFormula(f"for the LLRs of {link.modem.name}")
-    return BitLaw.of(receiver, link.channel.law, link.modem, snr)
+    return BitChannel.of(receiver, link.channel.fading, link.modem, snr)
 
 
 def union_bound(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> float:
     """An upper bound on the WER of maximum likelihood, from soft values or from gains."""
-    shape, counts = Shape.of(code), code.weight_distribution
-    bit = bit_law(shape, receiver_of(decoder.reliability), link, ebn0_db)
+    params, counts = CodeParameters.of(code), code.weight_distribution
+    bit = bit_channel(params, receiver_of(decoder.reliability), link, ebn0_db)
     if counts is None:
         raise NoFormula(f"for {decoder.name} on {code.name}, whose weights are too many to count")
     if decoder.reliability == "soft":
-        g = symbol_snr(shape, link, ebn0_db) / link.modem.bits_per_symbol
-        terms = bounds.union_terms(counts, link.channel.law, g)
+        g = symbol_snr(params, link, ebn0_db) / link.modem.bits_per_symbol
+        terms = bounds.union_terms(counts, link.channel.fading, g)
     else:
         terms = bounds.log_counts(counts) + bit.log_pairwise(np.arange(len(counts)))
     return math.exp(min(0.0, np.logaddexp.reduce(terms[1:])))
 
 
 def paper_bound(
-    shape: Shape, decoder: DecoderSpec, link: Conditions, ebn0_db: float
+    params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_db: float
 ) -> float | None:
     """The paper's bound on the WER, on the paper's link."""
     if not link.modem.is_bpsk or not _is_rayleigh(link) or not link.knows_gains:
         return None
-    g = symbol_snr(shape, link, ebn0_db)
+    g = symbol_snr(params, link, ebn0_db)
     if decoder.guarantee is Guarantee.WITHIN_T:
-        return exact(shape, decoder, link, ebn0_db).wer
+        return exact(params, decoder, link, ebn0_db).wer
     if decoder.guarantee is Guarantee.LIKELIEST and decoder.reliability == "soft":
-        return bounds.paper_soft(shape.k, shape.d, g)
+        return bounds.paper_soft(params.k, params.d, g)
     return (
-        bounds.paper_flip(shape.n, g)
-        if decoder.guarantee is Guarantee.WEAKEST and shape.is_spc
+        bounds.paper_flip(params.n, g)
+        if decoder.guarantee is Guarantee.WEAKEST and params.is_spc
         else None
     )
 
 
-def symbol_snr(shape: Shape, link: Conditions, ebn0_db: float) -> float:
+def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> float:
     """Es/N0 of the link with perfect gains that acts like this one; refuses uncovered links."""
     channel, modem = link.channel, link.modem
-    if channel.drifts or not (channel.law or channel.is_steady):
+    if channel.drifts or not (channel.fading or channel.is_steady):
         raise NoFormula(f"for the channel {channel.name}")
     if not modem.has_exact_rate:
         raise NoFormula("for your own constellation")
     if link.depth is not None and modem.bits_per_symbol > 1:
         raise NoFormula(f"for {modem.name} without ideal interleaving")
-    if link.bits_a_fade(shape.n) > 1:
+    if link.bits_a_fade(params.n) > 1:
         raise NoFormula(f"when bits of a word share a fade, as on {channel.name} at this depth")
     if not link.knows_gains and not (
-        modem.is_bpsk and channel.law and channel.law.is_rayleigh and not link.pilot_spacing
+        modem.is_bpsk and channel.fading and channel.fading.is_rayleigh and not link.pilot_spacing
     ):
         raise NoFormula(
             "for gain errors, except from csi_error or pilots with bpsk on Rayleigh fading"
         )
-    noise_var = link.noise_var(shape.k / shape.n, ebn0_db)
+    noise_var = link.noise_var(params.k / params.n, ebn0_db)
     error = link.estimate_error(noise_var)
     return max((1 - error) / (error + noise_var), 1e-30)
 
 
 def _is_rayleigh(link: Conditions) -> bool:
-    return link.channel.law in (RAYLEIGH, Nakagami(1.0))
+    return link.channel.fading in (RAYLEIGH, Nakagami(1.0))
 
 
-def _search(shape: Shape, decoder: DecoderSpec, link: Conditions) -> str:
+def _search(params: CodeParameters, decoder: DecoderSpec, link: Conditions) -> str:
     """The search with a formula that this decoder comes to on this code."""
     soft, guarantee = decoder.reliability == "soft", decoder.guarantee
-    if guarantee is Guarantee.WITHIN_T or (guarantee is Guarantee.WEAKEST and shape.d == 1):
+    if guarantee is Guarantee.WITHIN_T or (guarantee is Guarantee.WEAKEST and params.d == 1):
         return "hard"
-    if decoder.is_wagner and shape.k == shape.n and (link.modem.is_binary or not soft):
+    if decoder.is_wagner and params.k == params.n and (link.modem.is_binary or not soft):
         return "hard"
-    if guarantee is Guarantee.WEAKEST or (decoder.is_wagner and shape.is_spc):
+    if guarantee is Guarantee.WEAKEST or (decoder.is_wagner and params.is_spc):
         return "wagner" if soft else "flip"
     raise NoFormula(f"for {decoder.name} on this code")
 
 
-def _hard(shape: Shape, p: float) -> Rates:
-    t = (shape.d - 1) // 2
-    return Rates(bounds.more_than(t, shape.n, p), p if t == 0 and shape.message_first else None)
+def _hard(params: CodeParameters, p: float) -> Rates:
+    t = (params.d - 1) // 2
+    return Rates(bounds.more_than(t, params.n, p), p if t == 0 and params.message_first else None)
 
 
-def _equal_gains(shape: Shape, search: str, p: float) -> Rates:
+def _equal_gains(params: CodeParameters, search: str, p: float) -> Rates:
     """With no fading all gains tie, so flip always solves for the first d - 1 bits."""
     if search == "hard":
-        return _hard(shape, p)
-    n, ber = shape.n, None
-    if shape.is_spc and shape.message_first:
+        return _hard(params, p)
+    n, ber = params.n, None
+    if params.is_spc and params.message_first:
         ber = float(any_of(n - 1, 2 * p) / 2 + (n - 2) * p) / (n - 1)
-    return Rates(float(any_of(n - shape.d + 1, p)), ber)
+    return Rates(float(any_of(n - params.d + 1, p)), ber)

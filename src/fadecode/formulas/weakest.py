@@ -6,34 +6,34 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.channels.laws import Law
-from fadecode.formulas.llr_law import log_llr_density
+from fadecode.channels.distributions import Distribution
+from fadecode.formulas.llr_density import log_llr_density
 from fadecode.formulas.quadrature import LogGrid
 from fadecode.modems.modem import Modem
 
 
 @dataclass(frozen=True)
 class Reliability:
-    """The law of one bit's reliability: its density, and the part of it where the bit is wrong."""
+    """The density of one bit's reliability, and the part of it where the bit is wrong."""
 
     grid: LogGrid
     density: Array
     wrong: Array
 
     @classmethod
-    def of_gain(cls, law: Law, modem: Modem, snr: float, n: int) -> "Reliability":
+    def of_gain(cls, fading: Distribution, modem: Modem, snr: float, n: int) -> "Reliability":
         """The reliability is |h|^2; `snr` is Es/N0."""
-        low = min(1, 1 / snr) * (1e-13 / n) ** max(1, 1 / law.order)
-        grid = LogGrid(law.density, low, 2000)
-        density = law.density(grid.x)
+        low = min(1, 1 / snr) * (1e-13 / n) ** max(1, 1 / fading.order)
+        grid = LogGrid(fading.density, low, 2000)
+        density = fading.density(grid.x)
         return cls(grid, density, density * np.exp(modem.log_error_rate(snr * grid.x)))
 
     @classmethod
-    def of_bpsk_llr(cls, snr: float, law: Law | None, n: int) -> "Reliability":
+    def of_bpsk_llr(cls, snr: float, fading: Distribution | None, n: int) -> "Reliability":
         """The reliability is |LLR|."""
 
         def right(x: Array) -> Array:
-            return np.asarray(np.exp(log_llr_density(law, snr, x)))
+            return np.asarray(np.exp(log_llr_density(fading, snr, x)))
 
         typical = 4 * snr + math.sqrt(8 * snr)
         grid = LogGrid(right, min(1, typical) * 1e-13 / n, 1000 * typical)

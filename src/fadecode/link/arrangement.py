@@ -1,6 +1,6 @@
 """Which bit of which frame rides where in which symbol.
 
-Frames are lanes, (n, frames). A modem's view is places, (bits a symbol, symbols).
+Frames are lanes, (n, frames). A modem's view is planes, (bits a symbol, symbols).
 """
 
 from functools import lru_cache
@@ -14,12 +14,12 @@ from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.lanes import to_lanes
 from fadecode.numerics.variates import Stream
 
-_TURN_DRAWS, _TURNS, _SENT_PLACES = Buffer(np.uint64), Buffer(np.uint8), Buffer(np.uint8)
+_TURN_DRAWS, _TURNS, _SENT_PLANES = Buffer(np.uint64), Buffer(np.uint8), Buffer(np.uint8)
 
 
 class Arrangement(Protocol):
     def per_bit(self, buffer: Buffer, values: Array) -> Array:
-        """Lanes from places; it may use `buffer` for them."""
+        """Lanes from planes; it may use `buffer` for them."""
 
     def per_symbol(self, buffer: Buffer, values: Array) -> Array:
         """Lanes in which each bit has the value of its symbol."""
@@ -31,7 +31,7 @@ class Direct:
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._shape = shape
 
-    def places(self, lanes: Array) -> Array:
+    def planes(self, lanes: Array) -> Array:
         return lanes.reshape(1, -1)
 
     def per_bit(self, buffer: Buffer, values: Array) -> Array:
@@ -49,9 +49,9 @@ class Shuffled:
         self._turns = _TURNS(*self._split[::2])
         _scale_down(random.view(np.uint16), m, self._turns.reshape(-1))
 
-    def places(self, lanes: Array) -> Array:
+    def planes(self, lanes: Array) -> Array:
         n, m, group = self._split
-        out = _SENT_PLACES(m, n * group)
+        out = _SENT_PLANES(m, n * group)
         _turn(lanes.reshape(n * m, group), (m, 1), self._turns, -1, out.reshape(-1, group), (1, n))
         return out
 
@@ -73,9 +73,9 @@ class RowColumn:
     def __init__(self, shape: tuple[int, ...], m: int, depth: int) -> None:
         self._shape, self._m, self._depth = shape, m, depth
 
-    def places(self, lanes: Array) -> Array:
+    def planes(self, lanes: Array) -> Array:
         _, _, bit = _tables(*self._shape, self._m, self._depth)
-        return take(_SENT_PLACES, lanes, bit, (self._m, lanes.size // self._m))
+        return take(_SENT_PLANES, lanes, bit, (self._m, lanes.size // self._m))
 
     def per_bit(self, buffer: Buffer, values: Array) -> Array:
         _, place, _ = _tables(*self._shape, self._m, self._depth)
@@ -102,7 +102,7 @@ def take(buffer: Buffer, values: Array, index: Array, shape: tuple[int, ...]) ->
 
 @lru_cache(maxsize=4)
 def _tables(n: int, lanes: int, m: int, depth: int) -> tuple[Array, Array, Array]:
-    """Each bit's symbol and its index among the places, and each place's bit."""
+    """Each bit's symbol and its index among the planes, and each place's bit."""
     bits = np.arange(n * lanes, dtype=np.uint32).reshape(n, lanes).T
     counted = lanes // depth * depth
     sent = np.append(Interleaver(n, depth).interleave(bits[:counted]), bits[counted:])

@@ -21,8 +21,8 @@ class Gains(NamedTuple):
 
     true: Array
     known: Array
-    leak: Array | None = None  # what Alamouti's other symbol adds
-    trust: Array | None = None  # see `Pilots.trust`
+    crosstalk: Array | None = None  # what Alamouti's other symbol adds
+    equaliser: Array | None = None  # see `Pilots.equaliser`
 
 
 class Fades(NamedTuple):
@@ -31,8 +31,8 @@ class Fades(NamedTuple):
     real: Array
     imaginary: Array  # empty if the estimate is perfect
     known: Array  # the size of the estimate
-    leak: Array | None = None
-    trust: Array | None = None
+    crosstalk: Array | None = None
+    equaliser: Array | None = None
 
 
 def draw_gains(link: Conditions, noise_var: float, stream: Stream, count: int, start: int) -> Gains:
@@ -50,13 +50,13 @@ def draw_gains(link: Conditions, noise_var: float, stream: Stream, count: int, s
         estimates = np.empty_like(paths)
         for path, out in zip(paths.reshape(-1, count), estimates.reshape(-1, count), strict=True):
             out.real, out.imag = _estimate(channel, stream, start, variance, path.real, path.imag)
-    trust = pilots.trust(count, start) if pilots else None
+    equaliser = pilots.equaliser(count, start) if pilots else None
     if not array.keys:
-        return Gains(paths[0, 0], estimates[0, 0], None, trust)
-    true, known, leak = array.combine(paths, estimates)
-    if leak is not None:
-        leak *= stream.generator().choice(link.modem.points, count).conj().astype(np.complex64)
-    return Gains(true, known.astype(np.complex64), leak, trust)
+        return Gains(paths[0, 0], estimates[0, 0], None, equaliser)
+    true, known, crosstalk = array.combine(paths, estimates)
+    if crosstalk is not None:
+        crosstalk *= stream.generator().choice(link.modem.points, count).conj().astype(np.complex64)
+    return Gains(true, known.astype(np.complex64), crosstalk, equaliser)
 
 
 def draw_fades(link: Conditions, noise_var: float, stream: Stream, count: int, start: int) -> Fades:
@@ -70,13 +70,18 @@ def draw_fades(link: Conditions, noise_var: float, stream: Stream, count: int, s
         _turn_real(gain, real, imaginary)
         return Fades(real, imaginary, gain)
     out, extras = _TURNED(3, count), []
-    step = max(_PIECE // (channel.array.rx * channel.array.tx) // channel.held, 1) * channel.held
+    step = (
+        max(_PIECE // (channel.array.rx * channel.array.tx) // channel.block_length, 1)
+        * channel.block_length
+    )
     for first in range(0, count, step):
         gains = draw_gains(link, noise_var, stream, min(step, count - first), start + first)
         _turn(np.ascontiguousarray(gains.true), gains.known, *(row[first:] for row in out))
         extras.append(gains[2:])
-    leak, trust = (None if x[0] is None else np.concatenate(x) for x in zip(*extras, strict=True))
-    return Fades(out[0], out[1], out[2], leak, trust)
+    crosstalk, equaliser = (
+        None if x[0] is None else np.concatenate(x) for x in zip(*extras, strict=True)
+    )
+    return Fades(out[0], out[1], out[2], crosstalk, equaliser)
 
 
 def _estimate(

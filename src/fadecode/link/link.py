@@ -22,7 +22,7 @@ from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.variates import Stream
 
 _DRAWS, _MESSAGES, _SENT, _DETECTED = Buffer(np.uint64), *(Buffer(np.uint8) for _ in range(3))
-_SIZES, _KNOWN_IN_LANES, _GAINS_IN_LANES, _TRUST_IN_LANES = (Buffer() for _ in range(4))
+_SIZES, _KNOWN_IN_LANES, _GAINS_IN_LANES, _EQUALISER_IN_LANES = (Buffer() for _ in range(4))
 
 
 class Link:
@@ -46,15 +46,15 @@ class Link:
         ideal = Direct(shape) if m == 1 or depth else Shuffled(shape, m, stream)
         arrangement = RowColumn(shape, m, depth) if depth else ideal
         fades = self.fades(stream, sent.size // m)
-        if fades.trust is not None:
-            np.multiply(fades.known, fades.trust, out=fades.known)
+        if fades.equaliser is not None:
+            np.multiply(fades.known, fades.equaliser, out=fades.known)
         if modem.is_bpsk:
             return self._send_signs(stream, sent, arrangement, fades, wanted)
-        signal = modem.send(stream, arrangement.places(sent), *fades[:2], self.noise_var)
-        if fades.leak is not None:
-            signal += fades.leak.view(np.float32).reshape(-1, 2).T
-        if fades.trust is not None:
-            signal *= fades.trust if modem.is_coherent else fades.trust**2
+        signal = modem.send(stream, arrangement.planes(sent), *fades[:2], self.noise_var)
+        if fades.crosstalk is not None:
+            signal += fades.crosstalk.view(np.float32).reshape(-1, 2).T
+        if fades.equaliser is not None:
+            signal *= fades.equaliser if modem.is_coherent else fades.equaliser**2
         return Reception(modem, arrangement, signal, fades.known, self.noise_var + self.error)
 
     def fades(self, stream: Stream, symbols: int) -> Fades:
@@ -71,7 +71,7 @@ class Link:
         """BPSK in one pass. The noise is white, so the fades may as well come to the bits."""
         gain = known = arrangement.per_symbol(_KNOWN_IN_LANES, fades.known).reshape(-1)
         if self.error:
-            real = fades.real if fades.leak is None else fades.real + fades.leak.real
+            real = fades.real if fades.crosstalk is None else fades.real + fades.crosstalk.real
             gain = arrangement.per_symbol(_GAINS_IN_LANES, real).reshape(-1)
         bits, noise_var = _DETECTED(*sent.shape), self.noise_var + self.error
         # LLRs take the place of the gains, which spares the cache, unless those are wanted too.
@@ -79,8 +79,8 @@ class Link:
         if "soft" in wanted and wanted & {"gain", "csi"}:
             sizes = _SIZES(*sent.shape)
             np.copyto(sizes.reshape(-1), known)
-        if "soft" in wanted and fades.trust is not None:
-            sizes *= arrangement.per_symbol(_TRUST_IN_LANES, fades.trust)
+        if "soft" in wanted and fades.equaliser is not None:
+            sizes *= arrangement.per_symbol(_EQUALISER_IN_LANES, fades.equaliser)
         sigma, received = math.sqrt(self.noise_var / 2), (bits.reshape(-1), sizes.reshape(-1))
         stream.signs_through_noise(sent.reshape(-1), gain, sigma, 4 / noise_var, *received)
         made = Reception(self.conditions.modem, Direct(sent.shape), NOTHING, known, noise_var)
@@ -103,16 +103,18 @@ class Waveform:
             symbols.reshape(-1, conditions.modem.samples_per_symbol),
             self._layout.symbols(first_word),
         )
-        true, known, leak, trust = draw_gains(conditions, link.noise_var, stream, len(tones), start)
-        if trust is None:
-            lasting = -start % conditions.channel.held
+        true, known, crosstalk, equaliser = draw_gains(
+            conditions, link.noise_var, stream, len(tones), start
+        )
+        if equaliser is None:
+            lasting = -start % conditions.channel.block_length
             true[:lasting], known[:lasting] = self._last
             self._last = true[-1], known[-1]
         samples = true[:, None] * tones + complex_noise(stream, tones.size, link.noise_var).reshape(
             tones.shape
         )
-        samples += 0 if leak is None else leak[:, None]
-        factor = np.ones(1) if trust is None else trust
+        samples += 0 if crosstalk is None else crosstalk[:, None]
+        factor = np.ones(1) if equaliser is None else equaliser
         return (samples * factor[:, None]).reshape(-1), known * factor
 
 

@@ -30,17 +30,17 @@ class Reception:
 
     def _view(self, reliability: str, by_symbol: Buffer, by_bit: Buffer) -> tuple[Array, Array]:
         modem, arrangement, gain = self._modem, self._arrangement, self._gain
-        places = modem.bits_per_symbol, gain.size
+        planes = modem.bits_per_symbol, gain.size
         if reliability == "soft":
-            llr = by_symbol.shaped(places, gain.dtype)
-            modem.llr_places(self._signal, gain, self.noise_var, llr)
+            llr = by_symbol.shaped(planes, gain.dtype)
+            modem.llr_planes(self._signal, gain, self.noise_var, llr)
             sizes = arrangement.per_bit(by_bit, llr)
             bits = _SIGNS(*sizes.shape)
             _split_signs(sizes.reshape(-1), bits.reshape(-1))
             return bits, sizes
         if reliability == "none":
-            detected = by_symbol.shaped(places, np.dtype(np.uint8))
-            modem.slice_places(self._signal, gain, detected)
+            detected = by_symbol.shaped(planes, np.dtype(np.uint8))
+            modem.slice_planes(self._signal, gain, detected)
             return arrangement.per_bit(by_bit, detected), NO_RELIABILITY
         if reliability == "csi":
             gain = modem.log_odds(gain, self.noise_var, by_symbol.shaped(gain.shape, gain.dtype))

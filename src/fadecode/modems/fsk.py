@@ -58,7 +58,7 @@ class Fsk2(Modem):
         return shape, energies.reshape(-1, 2).T.copy(), sizes.reshape(-1).copy()
 
     def send(
-        self, stream: Stream, places: Array, gain: Array, gain_im: Array, noise_var: float
+        self, stream: Stream, planes: Array, gain: Array, gain_im: Array, noise_var: float
     ) -> Array:
         energies = _ENERGIES(2, gain.size)
         for start in range(0, gain.size, _TILE):
@@ -66,7 +66,7 @@ class Fsk2(Modem):
             stream.normal(noise[:2].reshape(-1), math.sqrt(noise_var / 2))
             stream.rayleigh(noise[2])
             _send(
-                places[0, part],
+                planes[0, part],
                 gain[part],
                 gain_im[part],
                 noise,
@@ -75,14 +75,14 @@ class Fsk2(Modem):
             )
         return energies
 
-    def add_symbols(self, places: Array, gain: Array, gain_im: Array, signal: Array) -> None:
-        signal[::2] += gain * (places == np.arange(2)[:, None])
+    def add_symbols(self, planes: Array, gain: Array, gain_im: Array, signal: Array) -> None:
+        signal[::2] += gain * (planes == np.arange(2)[:, None])
         signal[:2] = signal[::2] ** 2 + signal[1::2] ** 2
 
-    def slice_places(self, signal: Array, gain: Array, places: Array) -> None:
-        np.greater(signal[1], signal[0], out=places[0].view(bool))
+    def slice_planes(self, signal: Array, gain: Array, planes: Array) -> None:
+        np.greater(signal[1], signal[0], out=planes[0].view(bool))
 
-    def llr_places(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
+    def llr_planes(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
         _log_ratios(signal[0], signal[1], gain, 2 / noise_var, llr[0])
 
     def log_error_rate(self, snr: Array) -> Array:

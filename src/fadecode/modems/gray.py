@@ -18,13 +18,13 @@ class Bpsk(Modem):
     def __init__(self) -> None:
         super().__init__("bpsk", np.array([1, -1]))
 
-    def add_symbols(self, places: Array, gain: Array, gain_im: Array, signal: Array) -> None:
-        kernels.add_bpsk(places[0], gain, signal[0])
+    def add_symbols(self, planes: Array, gain: Array, gain_im: Array, signal: Array) -> None:
+        kernels.add_bpsk(planes[0], gain, signal[0])
 
-    def slice_places(self, signal: Array, gain: Array, places: Array) -> None:
-        kernels.slice_signs(signal[0], places[0])
+    def slice_planes(self, signal: Array, gain: Array, planes: Array) -> None:
+        kernels.slice_signs(signal[0], planes[0])
 
-    def llr_places(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
+    def llr_planes(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
         kernels.scaled_product(signal[0], gain, gain.dtype.type(4 / noise_var), llr[0])
 
 
@@ -47,18 +47,18 @@ class SquareQam(Modem):
         )
         super().__init__(name, real + 1j * imaginary)
 
-    def add_symbols(self, places: Array, gain: Array, gain_im: Array, signal: Array) -> None:
+    def add_symbols(self, planes: Array, gain: Array, gain_im: Array, signal: Array) -> None:
         if gain_im.size:
-            super().add_symbols(places, gain, gain_im, signal)
+            super().add_symbols(planes, gain, gain_im, signal)
         else:
             work = _FOLDED.shaped((kernels.TILE,), gain.dtype)
-            kernels.add_square(places, self._half_step, gain, work, signal)
+            kernels.add_square(planes, self._half_step, gain, work, signal)
 
-    def slice_places(self, signal: Array, gain: Array, places: Array) -> None:
+    def slice_planes(self, signal: Array, gain: Array, planes: Array) -> None:
         work = _FOLDED.shaped((kernels.TILE,), gain.dtype)
-        kernels.slice_square(signal, gain, self._folds.astype(gain.dtype), work, places)
+        kernels.slice_square(signal, gain, self._folds.astype(gain.dtype), work, planes)
 
-    def llr_places(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
+    def llr_planes(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
         for axis in range(2):
             log_ratios(signal[axis : axis + 1], gain, self._axis[None], noise_var, (axis, 2), llr)
 

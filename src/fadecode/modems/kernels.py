@@ -1,6 +1,6 @@
 """Mapping, slicing and exact LLRs.
 
-Bits are "places", (bits a symbol, symbols). A signal is (2, symbols), real above imaginary, or
+Bits come as planes, (bits a symbol, symbols). A signal is (2, symbols), real above imaginary, or
 (1, symbols) for BPSK. It has been turned by the known phase of the gain, which leaves that real.
 """
 
@@ -20,14 +20,14 @@ def add_bpsk(bits: Array, gain: Array, signal: Array) -> None:
 
 @kernel
 def add_points(
-    places: Array, points: Array, gain: Array, gain_im: Array, labels: Array, signal: Array
+    planes: Array, points: Array, gain: Array, gain_im: Array, labels: Array, signal: Array
 ) -> None:
     """Add faded symbols to the noise in `signal`. `gain_im` is empty if the phase is known."""
     for i in range(labels.size):
         labels[i] = 0
-    for place in range(len(places)):
+    for place in range(len(planes)):
         for i in range(labels.size):
-            labels[i] = labels[i] + labels[i] + places[place, i]
+            labels[i] = labels[i] + labels[i] + planes[place, i]
     for axis in range(2):
         row, levels = signal[axis], points[axis]
         for i in range(labels.size):
@@ -38,16 +38,16 @@ def add_points(
 
 
 @kernel
-def add_square(places: Array, half_step: float, gain: Array, work: Array, signal: Array) -> None:
+def add_square(planes: Array, half_step: float, gain: Array, work: Array, signal: Array) -> None:
     """The same for square QAM of known phase, whose levels need no table."""
     for start in range(0, gain.size, TILE):
         amplitude = gain[start : start + TILE]
         for axis in range(2):
             for i in range(amplitude.size):
                 work[i] = 0
-            for done in range(len(places) // 2):
+            for done in range(len(planes) // 2):
                 bits, fold = (
-                    places[len(places) - 2 - 2 * done + axis, start:],
+                    planes[len(planes) - 2 - 2 * done + axis, start:],
                     np.float32(1 << done),
                 )
                 for i in range(amplitude.size):
@@ -64,17 +64,17 @@ def slice_signs(signal: Array, bits: Array) -> None:
 
 
 @kernel
-def slice_square(signal: Array, gain: Array, folds: Array, work: Array, places: Array) -> None:
+def slice_square(signal: Array, gain: Array, folds: Array, work: Array, planes: Array) -> None:
     """Each further bit of a Gray axis is the sign of the axis folded about a threshold."""
     for start in range(0, gain.size, TILE):
         amplitude = gain[start : start + TILE]
         for axis in range(2):
-            received, bits = signal[axis, start:], places[axis, start:]
+            received, bits = signal[axis, start:], planes[axis, start:]
             for i in range(amplitude.size):
                 work[i] = received[i]
                 bits[i] = received[i] < 0
             for level in range(folds.size):
-                fold, bits = folds[level], places[2 * level + 2 + axis, start:]
+                fold, bits = folds[level], planes[2 * level + 2 + axis, start:]
                 for i in range(amplitude.size):
                     work[i] = fold * amplitude[i] - abs(work[i])
                     bits[i] = work[i] < 0
@@ -95,7 +95,7 @@ def _distances(signal: Array, start: int, gain: Array, points: Array, out: Array
 
 
 @kernel
-def slice_nearest(signal: Array, gain: Array, points: Array, work: Array, places: Array) -> None:
+def slice_nearest(signal: Array, gain: Array, points: Array, work: Array, planes: Array) -> None:
     """`work` is (points + 2, TILE)."""
     least, label = work[len(work) - 1], work[len(work) - 2]
     for start in range(0, gain.size, TILE):
@@ -108,8 +108,8 @@ def slice_nearest(signal: Array, gain: Array, points: Array, work: Array, places
             for i in range(count):
                 old, distance, shortest = label[i], row[i], least[i]
                 label[i], least[i] = number if distance < shortest else old, min(shortest, distance)
-        for place in range(len(places)):
-            bits, mask = places[place, start:], 1 << (len(places) - 1 - place)
+        for place in range(len(planes)):
+            bits, mask = planes[place, start:], 1 << (len(planes) - 1 - place)
             for i in range(count):
                 bits[i] = np.int32(label[i]) & mask != 0
 

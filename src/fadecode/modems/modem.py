@@ -68,9 +68,9 @@ class Modem:
         [0, 1]
         """
         shape, signal, gain = self.equalise(samples, gains)
-        places = np.empty((self.bits_per_symbol, gain.size), np.uint8)
-        self.slice_places(signal, gain, places)
-        return places.T.reshape(shape)
+        planes = np.empty((self.bits_per_symbol, gain.size), np.uint8)
+        self.slice_planes(signal, gain, planes)
+        return planes.T.reshape(shape)
 
     def llr(self, samples: ArrayLike, gains: ArrayLike, noise_var: float) -> Array:
         """Exact LLRs, (..., count * m), positive for 0. `noise_var` is the complex noise's N0.
@@ -82,7 +82,7 @@ class Modem:
         noise_var = real_number("noise_var", noise_var, 1e-30, 1e30)
         shape, signal, gain = self.equalise(samples, gains)
         llr = np.empty((self.bits_per_symbol, gain.size))
-        self.llr_places(signal, gain, noise_var, llr)
+        self.llr_planes(signal, gain, noise_var, llr)
         return llr.T.reshape(shape)
 
     def gain_reliability(self, gains: ArrayLike, noise_var: float) -> Array:
@@ -124,24 +124,24 @@ class Modem:
         return noise.reshape(self.axes, symbols)
 
     def send(
-        self, stream: Stream, places: Array, gain: Array, gain_im: Array, noise_var: float
+        self, stream: Stream, planes: Array, gain: Array, gain_im: Array, noise_var: float
     ) -> Array:
         """The signal that arrives."""
         signal = self.noise(stream, gain.size, noise_var)
-        self.add_symbols(places, gain, gain_im, signal)
+        self.add_symbols(planes, gain, gain_im, signal)
         return signal
 
-    def add_symbols(self, places: Array, gain: Array, gain_im: Array, signal: Array) -> None:
+    def add_symbols(self, planes: Array, gain: Array, gain_im: Array, signal: Array) -> None:
         """Add faded symbols to the noise in `signal`. See `kernels` for the layouts."""
         labels = _LABELS(gain.size)
-        kernels.add_points(places, self._levels.astype(np.float32), gain, gain_im, labels, signal)
+        kernels.add_points(planes, self._levels.astype(np.float32), gain, gain_im, labels, signal)
 
-    def slice_places(self, signal: Array, gain: Array, places: Array) -> None:
+    def slice_planes(self, signal: Array, gain: Array, planes: Array) -> None:
         """Hard decisions."""
         work = _DISTANCES.shaped((self.points.size + 2, kernels.TILE), gain.dtype)
-        kernels.slice_nearest(signal, gain, self._levels.astype(gain.dtype), work, places)
+        kernels.slice_nearest(signal, gain, self._levels.astype(gain.dtype), work, planes)
 
-    def llr_places(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
+    def llr_planes(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
         """Exact LLRs."""
         log_ratios(signal, gain, self._levels, noise_var, (0, 1), llr)
 

@@ -80,7 +80,7 @@ def _insert_weakest(values: Array, count: int, order: Array) -> None:
 
 @inline
 def is_unbeatable(ranking: Ranking, flipped: Array, distance: int, margin: float) -> bool:
-    """Taipale and Pursley's test: any other codeword must flip weak bits that this one keeps.
+    """Taipale and Pursley's test (1991): other codewords must flip weak bits that this one keeps.
 
     `flipped` marks the bits that a candidate changes; `order` needs its first `distance` entries.
     """

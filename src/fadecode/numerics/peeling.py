@@ -1,7 +1,7 @@
 """Solving sparse equations over GF(2), once, into a short program of XORs.
 
 Most unknowns follow one by one. Where none does, one is guessed, and a small dense system settles
-the guesses afterwards, as in Richardson and Urbanke's encoder.
+the guesses afterwards, as in Richardson and Urbanke's encoder (2001).
 """
 
 import heapq

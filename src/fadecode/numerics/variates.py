@@ -197,7 +197,7 @@ def _signs_through_noise(
 
 @kernel
 def _nakagami(source: _Source, m: float, out: Array) -> None:
-    """Marsaglia and Tsang's gamma sampler; a rejected candidate is marked by a negative value."""
+    """Marsaglia and Tsang's gamma sampler (2000); a negative value marks a rejected candidate."""
     (state, raw, halves, _), normal, found = source, source.spare[0], source.spare[1]
     d = float32((m if m >= 1 else m + 1) - 1 / 3)
     c, unit_power = float32(1 / math.sqrt(9 * d)), float32(d / m)

@@ -11,7 +11,7 @@ from fadecode.arrays import Array
 from fadecode.decoders.catalogue import parse_spec
 from fadecode.errors import InputError
 from fadecode.formulas import rates
-from fadecode.formulas.bit_law import receiver_of
+from fadecode.formulas.bit_channel import receiver_of
 from fadecode.formulas.limits import limits
 from fadecode.link.conditions import Conditions
 from fadecode.link.options import OPTIONS
@@ -35,20 +35,20 @@ class Curve:
         """A smooth curve over the simulated range."""
         if self.point is None or path_in(self.names["channel"]):
             return None
-        names, shape, ebn0 = self.names, self.point.shape, self.column("ebn0_db")
+        names, params, ebn0 = self.names, self.point.params, self.column("ebn0_db")
         margin = 0.5 if ebn0[0] == ebn0[-1] else 0
         grid = np.linspace(ebn0[0] - margin, ebn0[-1] + margin, 41)
         try:
             link = Conditions.parse(**{name: names[name] for name in OPTIONS})
             decoder = parse_spec(names["decoder"])
-            found = [rates.exact(shape, decoder, link, float(x)) for x in grid]
+            found = [rates.exact(params, decoder, link, float(x)) for x in grid]
         except InputError:
             return None
         # On SPC codes all but `hard` give a codeword, and then a wrong word is a wrong message.
         if rate == "rejection_rate":
             return None
         if rate in ("fer", "uer") and not (
-            shape.k == shape.n or (shape.is_spc and decoder.is_wagner)
+            params.k == params.n or (params.is_spc and decoder.is_wagner)
         ):
             return None
         values = np.array([one.ber if rate == "ber" else one.wer for one in found], float)
@@ -63,7 +63,7 @@ def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
             with contextlib.suppress(InputError):  # a user's own decoder names no receiver
                 receiver = receiver_of(parse_spec(curve.names["decoder"]).reliability)
                 size, link = (
-                    (curve.point.shape.n, curve.point.shape.k),
+                    (curve.point.params.n, curve.point.params.k),
                     [curve.names[x] for x in OPTIONS],
                 )
                 spans.setdefault((receiver, size, *link), []).append(curve)
@@ -72,11 +72,11 @@ def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
         ebn0 = np.concatenate([curve.column("ebn0_db") for curve in (first, *others)])
         grid = np.linspace(ebn0.min() - 0.01, ebn0.max(), 15)
         with contextlib.suppress(InputError):
-            conditions, shape = (
+            conditions, params = (
                 Conditions.parse(**dict(zip(OPTIONS, link, strict=True))),
-                first.point.shape,
+                first.point.params,
             )
-            rows = [limits(rates.bit_law(shape, receiver, conditions, x), *size) for x in grid]
+            rows = [limits(rates.bit_channel(params, receiver, conditions, x), *size) for x in grid]
             label = "({},{}), {}".format(*size, receiver) + f", {conditions.channel.name}" * (
                 len({key[2:] for key in spans}) > 1
             )
@@ -87,7 +87,7 @@ def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
             )
     if not found:
         raise InputError(
-            "bounds need points simulated here, whose bits fade independently by a known law"
+            "bounds need points simulated here, whose bits fade independently in a known way"
         )
     return found
 
@@ -99,7 +99,7 @@ def group(entries: list[tuple[Row, Row | Point]]) -> list[Curve]:
     repeats: Counter[tuple[object, ...]] = Counter()
     for row, point in [*rows, *((row, None) for row, source in entries if source is row)]:
         names = {name: row.get(name) for name in _NAMING}
-        key = (*names.values(), point and point.shape)
+        key = (*names.values(), point and point.params)
         # Equal names at one Eb/N0 are different things, such as a matrix before and after an edit.
         repeats[*key, row["ebn0_db"]] += 1
         names["version"] = repeats[*key, row["ebn0_db"]]

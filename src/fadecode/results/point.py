@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.formulas.rates import Shape
+from fadecode.formulas.rates import CodeParameters
 from fadecode.link.recording import Recording
 from fadecode.results import intervals, tally
 from fadecode.results.proposals import DEFENSIVE_SHARE, TOLERATED_MISS, Proposal
@@ -44,7 +44,7 @@ class Run:
 class Point:
     identity: str  # covers all that affects the numbers, except the seed and the budget
     labels: Row  # LABELS, SETTINGS and NOTES
-    shape: Shape
+    params: CodeParameters
     frames_a_fade: float
     runs: dict[int, Run]
     notes: dict[str, str] = field(default_factory=dict)  # columns that a user added to the file
@@ -81,7 +81,7 @@ class Point:
         row |= {name: labels[name] for name in ("interleave", *SETTINGS[1:])}
         return (
             row
-            | {"n": self.shape.n, "k": self.shape.k, "d_min": self.shape.d}
+            | {"n": self.params.n, "k": self.params.k, "d_min": self.params.d}
             | {name: labels[name] for name in NOTES}
         )
 
@@ -89,11 +89,11 @@ class Point:
         weighted = [(run.sums, run.proposal) for run in runs if run.proposal]
         if not weighted:
             sums = np.sum([run.sums for run in runs], axis=0)
-            estimates = intervals.plain(sums, self.shape.k, self.frames_a_fade)
+            estimates = intervals.plain(sums, self.params.k, self.frames_a_fade)
             return sums, estimates, {"ess": None, "reliable": None}
         scale = max(proposal.scale for _, proposal in weighted)
         sums = np.sum([tally.rescaled(part, p.scale / scale) for part, p in weighted], axis=0)
-        estimates = intervals.weighted(sums, self.shape.k, scale, 1 / DEFENSIVE_SHARE)
+        estimates = intervals.weighted(sums, self.params.k, scale, 1 / DEFENSIVE_SHARE)
         missed, measure = max(p.missed for _, p in weighted), weighted[0][1].measure
         size = float(tally.effective_size(sums, measure))
         seen_plainly = missed * estimates[measure][0] * DEFENSIVE_SHARE * sums[tally.FRAMES] >= 5

@@ -17,7 +17,7 @@ from fadecode.arrays import Array
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike, is_stream
 from fadecode.files.text import opened, read_text
-from fadecode.formulas.rates import Shape
+from fadecode.formulas.rates import CodeParameters
 from fadecode.link.recording import Recording
 from fadecode.results import tally
 from fadecode.results.csv_text import as_csv, from_csv_cell
@@ -83,7 +83,7 @@ def _state(point: Point) -> str:
         runs[seed] |= {} if run.part is None else {"part": _compact(run.part)}
         runs[seed] |= {"proposal": stored(run.proposal)} if run.proposal else {}
     state = {name: point.labels[name] for name in SETTINGS} | {
-        "shape": astuple(point.shape),
+        "shape": astuple(point.params),
         "frames_a_fade": None if point.frames_a_fade == math.inf else point.frames_a_fade,
         "runs": runs,
     }
@@ -151,8 +151,8 @@ def _from_state(cell: dict[str, str]) -> Point:
     labels |= {name: state.get(name) for name in NOTES}
     frames_a_fade = state["frames_a_fade"] or math.inf
     recorded = Recording(**state["recording"]) if "recording" in state else None
-    shape = Shape(*state["shape"])
-    return Point(cell["identity"], labels, shape, frames_a_fade, runs, recording=recorded)
+    params = CodeParameters(*state["shape"])
+    return Point(cell["identity"], labels, params, frames_a_fade, runs, recording=recorded)
 
 
 def _check_unedited(cell: dict[str, str], row: Row) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fadecode.decoders.decoder import Decoder
 from fadecode.fingerprint import fingerprint
-from fadecode.formulas.rates import Shape
+from fadecode.formulas.rates import CodeParameters
 from fadecode.link.conditions import Conditions
 from fadecode.link.recording import recording
 from fadecode.reports.table import Results
@@ -114,4 +114,4 @@ def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str
     order = decoder.spec.diversity_order(code.d_min) or code.d_min
     recorded = recording(link, code.n, order, link.noise_var(code.rate, ebn0_db))
     labels |= link.labels(code.n)
-    return Point(identity, labels, Shape.of(code), frames_a_fade, {}, recording=recorded)
+    return Point(identity, labels, CodeParameters.of(code), frames_a_fade, {}, recording=recorded)

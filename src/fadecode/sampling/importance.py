@@ -26,13 +26,13 @@ def is_trusted(decoder: Decoder, link: Conditions) -> bool:
 def _choose(decoder: Decoder, link: Conditions) -> type[Sampler] | str:
     channel, modem = link.channel, link.modem
     try:
-        rates.symbol_snr(rates.Shape.of(decoder.code), link, 0)
+        rates.symbol_snr(rates.CodeParameters.of(decoder.code), link, 0)
         if modem.is_binary or decoder.reliability != "soft":
             return TableSampler
     except rates.NoFormula:
         pass
-    if not (channel.law or channel.is_steady):
-        return f"needs a known law of fading, which {channel.name} lacks"
+    if not (channel.fading or channel.is_steady):
+        return f"needs a known distribution of fading, which {channel.name} lacks"
     if not channel.memoryless:
         return shared_fades.refusal(decoder.code, link) or shared_fades.SharedFades
     if link.depth is not None and modem.bits_per_symbol > 1:

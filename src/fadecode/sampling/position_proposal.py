@@ -1,7 +1,7 @@
-"""Which bits of a frame importance sampling pushes, and the likelihood ratio of that.
+"""Which bits of a frame importance sampling biases, and the likelihood ratio of that.
 
-A frame draws one component. Component s, up to `largest`, pushes s bits at random, so 0 is plain
-sampling. Each later one pushes the support of a random codeword of one weight.
+A frame draws one component. Component s, up to `largest`, biases s bits at random, so 0 is plain
+sampling. Each later one biases the support of a random codeword of one weight.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ class PositionProposal:
         self.sizes = np.array([*range(largest + 1), *(words.shape[1] for words in supports)])
 
     def draw(self, rng: np.random.Generator, shares: Array, lanes: int) -> Array:
-        """Flat indices into (n, lanes) of the bits to push."""
+        """Flat indices into (n, lanes) of the bits to bias."""
         return self.spots(rng, rng.choice(shares.size, lanes, p=shares / shares.sum()))
 
     def spots(self, rng: np.random.Generator, component: Array) -> Array:

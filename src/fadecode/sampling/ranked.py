@@ -2,7 +2,7 @@
 
 Component (s, e) makes e bits wrong, all stronger than the s weakest. `hard` fails on (0, t + 1),
 `flip` on (d - 1, 1), and OSD on about (n - k, order + 1). Given that, each bit follows its own
-law, so a frame's ratio is just the number of such sets in it over their mean number.
+distribution, so a frame's ratio is just the number of such sets in it over their mean number.
 """
 
 import math
@@ -12,16 +12,16 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
-from fadecode.formulas.bit_law import BitLaw
+from fadecode.formulas.bit_channel import BitChannel
 
 
 class Cells:
     """Draws bits from a table. A bit's place is its cell's number, plus how far into it it lies."""
 
-    def __init__(self, law: BitLaw) -> None:
-        self.law, self._numbers = law, np.arange(law.masses.size + 1.0)
-        self.below = np.minimum(np.cumsum([0, *law.masses]), 1)
-        self.wrong_above = np.cumsum([0, *law.wrong[::-1]])[::-1]
+    def __init__(self, bit_channel: BitChannel) -> None:
+        self.bit_channel, self._numbers = bit_channel, np.arange(bit_channel.masses.size + 1.0)
+        self.below = np.minimum(np.cumsum([0, *bit_channel.masses]), 1)
+        self.wrong_above = np.cumsum([0, *bit_channel.wrong[::-1]])[::-1]
 
     def place(self, quantiles: Array) -> Array:
         return np.asarray(
@@ -37,7 +37,9 @@ class Cells:
         return np.asarray(np.interp(share, self.wrong_above[::-1], self._numbers[::-1]))
 
     def errors(self, rng: np.random.Generator, places: Array) -> Array:
-        return np.asarray(rng.random(places.shape) < self.law.error_rates[places.astype(int)])
+        return np.asarray(
+            rng.random(places.shape) < self.bit_channel.error_rates[places.astype(int)]
+        )
 
 
 class Ranked:
@@ -47,7 +49,7 @@ class Ranked:
         skips = {*range(min(d, 24) + 1), *range(d - 3, d + 1), *range(checks - 8, checks + 2)}
         skips |= set(range(0, min(n, 2 * checks), max(n // 16, 1)))
         sizes = {*range(1, min(t, 12) + 3), t + 1, t + 2, d - t, d}
-        pairs = product(sorted(skips) if cells.law.masses.size > 1 else [0], sorted(sizes))
+        pairs = product(sorted(skips) if cells.bit_channel.masses.size > 1 else [0], sorted(sizes))
         # Few errors after many skips, or many after few: no search needs both.
         self.pairs = [(s, e) for s, e in pairs if 0 <= s <= n - e and (e <= 6 or s + e <= d + 2)]
         self._tables: dict[int, tuple[Array, float]] = {}
@@ -95,7 +97,7 @@ class Ranked:
         return np.where(beyond >= size, np.exp(np.minimum(log_sets - log_means, 690)), 0)
 
     def _table(self, number: int) -> tuple[Array, float]:
-        """The law of the weakest error's place, and log of the mean number of sets."""
+        """The distribution of the weakest error's place, and log of the mean number of sets."""
         from scipy.special import betainc
 
         if number not in self._tables:

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.channels.laws import Law, Rician
+from fadecode.channels.distributions import Distribution, Rician
 from fadecode.codes.linear import Code
 from fadecode.decoders.decoder import Decoder
 from fadecode.link.arrangement import Direct
@@ -30,7 +30,12 @@ _MOST_SETS, _MOST_COVARIANCES = 20_000, 1 << 22
 
 def refusal(code: Code, link: Conditions) -> str | None:
     channel = link.channel
-    if not link.modem.is_bpsk or not link.knows_gains or channel.array.keys or channel.law is None:
+    if (
+        not link.modem.is_bpsk
+        or not link.knows_gains
+        or channel.array.keys
+        or channel.fading is None
+    ):
         return "covers fading with memory only for bpsk, with one antenna and known gains"
     if (
         channel.period * code.n**2 > _MOST_COVARIANCES
@@ -53,9 +58,9 @@ class SharedFades(Mixture):
             link.conditions.channel,
             link.conditions.depth or 1,
         )
-        assert channel.law is not None
-        self._law: Law = channel.law
-        self._steady = self._law.steady if isinstance(self._law, Rician) else 0.0
+        assert channel.fading is not None
+        self._fading: Distribution = channel.fading
+        self._steady = self._fading.steady if isinstance(self._fading, Rician) else 0.0
         # Words start at different places in a block or an OFDM symbol, which gives a few patterns.
         blocks = np.arange(0, channel.period, math.gcd(channel.period, n * depth))
         starts = np.bincount(
@@ -71,7 +76,7 @@ class SharedFades(Mixture):
         values, vectors = np.linalg.eigh(self._covariances)
         self._roots, self._in_blocks = (
             vectors * np.sqrt(np.maximum(values, 0))[:, None],
-            channel.held > 1,
+            channel.block_length > 1,
         )
         largest = min(n, d + (math.comb(n, d + 1) <= _MOST_SETS))
         self._sets = [np.array([*combinations(range(n), size + 1)]) for size in range(largest)]
@@ -101,7 +106,7 @@ class SharedFades(Mixture):
                     sets[rng.choice(len(sets), frames.size, p=masses / masses.sum())].T, frames
                 ] = tilt
         gain = np.ascontiguousarray(self._gains(rng, patterns, tilts.T).T)
-        # Half of the pushed bits have their noise centred on the boundary.
+        # Half of the biased bits have their noise centred on the boundary.
         along = gain * ((tilts == 0) | (rng.random(sent.shape) < 0.5))
         along += math.sqrt(link.noise_var / 2) * rng.standard_normal(sent.shape)
         signal, sizes = (
@@ -139,7 +144,7 @@ class SharedFades(Mixture):
             among = covariance[sets[:, :, None], sets[:, None, :]]
             if self._in_blocks:
                 sharing = (among > 0).sum(axis=2)
-                masses.append((self._law.log_laplace(tilt * sharing) / sharing).sum(axis=1))
+                masses.append((self._fading.log_laplace(tilt * sharing) / sharing).sum(axis=1))
             else:
                 system = np.eye(sets.shape[1]) + tilt * among
                 steady = tilt * self._steady**2 * np.linalg.inv(system).sum(axis=(1, 2)).real
@@ -152,7 +157,7 @@ class SharedFades(Mixture):
         if self._in_blocks:
             together = covariance > 0
             summed = (together @ tilts[..., None]).ravel()
-            drawn = self._law.tilted_amplitudes(rng, summed).reshape(tilts.shape)
+            drawn = self._fading.tilted_amplitudes(rng, summed).reshape(tilts.shape)
             return np.take_along_axis(drawn, together.argmax(axis=2), 1)
         # A tilt is the same as having seen those gains to be 0, through noise of variance 1/s.
         plain, noise = (rng.standard_normal((2, *tilts.shape, 1, 2)) @ [1, 1j]) * math.sqrt(0.5)

@@ -3,7 +3,7 @@
 A population of failing words starts on a tilted channel, where errors are common. Level by level
 the tilt falls to zero: the words are weighted, split or dropped, and then moved by redrawing a few
 of their bits, as long as they still fail. The product of the mean weights is an unbiased estimate
-(Del Moral). Each chunk is one population, so the spread among chunks gives the interval.
+(Del Moral, 2004). Each chunk is one population, so the spread among chunks gives the interval.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.decoders.decoder import Decoder
-from fadecode.formulas.bit_law import BitLaw
+from fadecode.formulas.bit_channel import BitChannel
 from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
@@ -45,11 +45,15 @@ class Population(NamedTuple):
 
 class Splitting:
     def __init__(
-        self, link: Link, decoder: Decoder, law: BitLaw, reliability: Callable[[Array], Array]
+        self,
+        link: Link,
+        decoder: Decoder,
+        bit_channel: BitChannel,
+        reliability: Callable[[Array], Array],
     ) -> None:
         self._link, self._decoder, self._reliability = link, decoder, reliability
-        self._masses = np.concatenate([law.masses - law.wrong, law.wrong])
-        self._margins = np.outer([1, -1], np.minimum(law.log_odds, 1300)).ravel()
+        self._masses = np.concatenate([bit_channel.masses - bit_channel.wrong, bit_channel.wrong])
+        self._margins = np.outer([1, -1], np.minimum(bit_channel.log_odds, 1300)).ravel()
 
     def tune(self, stream: Stream) -> Proposal | None:
         """None if errors stay rare on any tilt, or lie too deep."""

@@ -13,7 +13,7 @@ from fadecode.codes.linear import MAX_LENGTH, Code
 from fadecode.decoders.algorithm import Guarantee
 from fadecode.decoders.decoder import Decoder
 from fadecode.formulas.bounds import log_counts
-from fadecode.formulas.rates import Shape
+from fadecode.formulas.rates import CodeParameters
 from fadecode.numerics import gf2
 
 _MOST_WORDS = 200_000
@@ -38,7 +38,7 @@ def needs_supports(decoder: Decoder) -> bool:
     return not (
         guarantee in (Guarantee.WITHIN_T, Guarantee.WEAKEST)
         or code.k == code.n
-        or Shape.of(code).is_spc
+        or CodeParameters.of(code).is_spc
     )
 
 

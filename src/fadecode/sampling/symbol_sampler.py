@@ -1,4 +1,4 @@
-"""Importance sampling of each symbol's fade and noise, for soft values whose law has no table.
+"""Importance sampling of each symbol's fade and noise, for LLRs whose density has no table.
 
 A frame's weight is its plain density over its density under the whole mixture, so the estimate
 is unbiased whatever the mixture; tuning only lowers its variance.
@@ -19,7 +19,7 @@ from fadecode.link.reception import Reception
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.variates import Stream
 from fadecode.results.proposals import DEFENSIVE_SHARE, Proposal, SymbolProposal
-from fadecode.sampling.bit_proposal import ATOMS, FIRST_GUESS, STRETCHES, BitProposal
+from fadecode.sampling.bit_proposal import DENSITIES, FADE_SCALES, FIRST_GUESS, BitProposal
 from fadecode.sampling.position_proposal import PositionProposal
 from fadecode.sampling.sampler import SMALLEST_RATE, Sampler, errors_are_common, pilot_rounds
 from fadecode.sampling.supports import Supports, find_supports, needs_supports
@@ -27,7 +27,7 @@ from fadecode.sampling.supports import Supports, find_supports, needs_supports
 _LEAST_ROUNDS, _MOST_ROUNDS = 6, 24
 _TRIAL_FRAMES, _COMMON_ERRORS = 16384, 8
 _ENOUGH_PILOT_ERRORS = 150  # effective ones, in a round
-_STRETCH_FLOORS = np.array([0.2, 0.35, 0.2])  # too few shallow fades give the weights a heavy tail
+_SCALE_FLOORS = np.array([0.2, 0.35, 0.2])  # too few shallow fades give the weights a heavy tail
 _COMPONENT_FLOOR = 0.1  # this share is spread evenly, so that no kind of error is starved
 
 
@@ -37,9 +37,9 @@ class _Errors:
 
     lanes: Array
     counts: Array  # (measures, words)
-    parts: Array  # (stretches, components, words): each one's term of the mixture's density
-    pushed_lanes: Array
-    pushed_atoms: Array
+    parts: Array  # (scales, components, words): each one's term of the mixture's density
+    biased_lanes: Array
+    biased_densities: Array
 
     @property
     def weights(self) -> Array:
@@ -49,10 +49,10 @@ class _Errors:
 class SymbolSampler(Sampler):
     def __init__(self, link: Link, decoder: Decoder) -> None:
         super().__init__(link, decoder)
-        law = link.conditions.channel.law
-        assert law is not None
-        self._law = law
-        self._bit = BitProposal(law, link.conditions.modem, link.noise_var, link.code.d_min)
+        fading = link.conditions.channel.fading
+        assert fading is not None
+        self._fading = fading
+        self._bit = BitProposal(fading, link.conditions.modem, link.noise_var, link.code.d_min)
         self._needs_supports = needs_supports(decoder)
 
     @cached_property
@@ -60,7 +60,7 @@ class SymbolSampler(Sampler):
         if not self._needs_supports:
             return Supports([], 0.0)
         snr = 1 / (self.link.noise_var * self.link.conditions.modem.bits_per_symbol)
-        return find_supports(self.link.code, partial(log_pairwise, self._law, snr))
+        return find_supports(self.link.code, partial(log_pairwise, self._fading, snr))
 
     @cached_property
     def _positions(self) -> PositionProposal:
@@ -75,7 +75,7 @@ class SymbolSampler(Sampler):
 
     def tune(self, stream: Stream, measure: int) -> Proposal:
         plain = SymbolProposal(
-            (1.0,), _shares(_STRETCH_FLOORS), _shares(FIRST_GUESS), measure=measure
+            (1.0,), _shares(_SCALE_FLOORS), _shares(FIRST_GUESS), measure=measure
         )
         if self._needs_supports and self._errors_are_common(stream, plain):
             return plain
@@ -111,49 +111,53 @@ class SymbolSampler(Sampler):
 
     def _refit(self, old: SymbolProposal, errors: _Errors, lanes: int) -> SymbolProposal:
         """Move each share towards its part of the weighted errors."""
-        weights, atoms = errors.weights, np.array(old.bit_shares)
+        weights, bit_shares = errors.weights, np.array(old.bit_shares)
         # Capping the heaviest keeps one lucky frame from deciding the next round.
         cap = max(np.sort(weights)[-int(weights.size**0.5)], 1e-290)
         credit = np.zeros(lanes)
         credit[errors.lanes] = np.minimum(weights, cap) / cap
         explained = (errors.parts * weights * credit[errors.lanes]).sum(axis=2) / credit.sum()
-        used = np.bincount(errors.pushed_atoms, credit[errors.pushed_lanes], ATOMS)
+        used = np.bincount(errors.biased_densities, credit[errors.biased_lanes], DENSITIES)
         if used.sum() > 0:
-            # Every pushed bit risks an ill-fitting atom, so more bits get a lower floor.
+            # Every biased bit risks an ill-fitting density, so more bits get a lower floor.
             floor = 0.8 / max(8, self._positions.sizes @ explained.sum(axis=0))
-            atoms = (1 - floor) * (0.8 * used / used.sum() + 0.2 * atoms) + floor / ATOMS
-        stretches = _shares(_STRETCH_FLOORS + (1 - _STRETCH_FLOORS.sum()) * explained.sum(axis=1))
+            bit_shares = (1 - floor) * (
+                0.8 * used / used.sum() + 0.2 * bit_shares
+            ) + floor / DENSITIES
+        scales = _shares(_SCALE_FLOORS + (1 - _SCALE_FLOORS.sum()) * explained.sum(axis=1))
         components = _floored_components(explained.sum(axis=0))
         rate = float(weights.sum() / lanes)
         return SymbolProposal(
-            components, stretches, _shares(atoms), scale=rate, measure=old.measure
+            components, scales, _shares(bit_shares), scale=rate, measure=old.measure
         )
 
     def _draw(
         self, stream: Stream, proposal: SymbolProposal, lanes: int, only: int | None = None
     ) -> _Errors:
-        components, atoms = np.array(proposal.position_shares), np.array(proposal.bit_shares)
+        components, bit_shares = np.array(proposal.position_shares), np.array(proposal.bit_shares)
         link, bit, modem = self.link, self._bit, self.link.conditions.modem
         sent, rng = link.random_words(stream, lanes), stream.generator()
         bits = sent.reshape(-1)
         gain = link.fades(stream, bits.size).known
         signal = modem.noise(stream, bits.size, self.link.noise_var)
-        seat = rng.integers(bit.seats, size=bits.size, dtype=np.uint16)
+        slot = rng.integers(bit.slots, size=bits.size, dtype=np.uint16)
         positions = self._positions if components.size > 1 else PositionProposal(len(sent), 0, [])
         spots = positions.draw(rng, components, lanes)
-        stretch = rng.choice(STRETCHES.size, lanes, p=proposal.scale_shares)
-        pushed_atoms = bit.push(rng, atoms, stretch[spots % lanes], spots, bits, seat, gain, signal)
+        scale_index = rng.choice(FADE_SCALES.size, lanes, p=proposal.scale_shares)
+        biased_densities = bit.bias(
+            rng, bit_shares, scale_index[spots % lanes], spots, bits, slot, gain, signal
+        )
         noise = signal.copy()
-        symbols = _OwnSymbols(bit, modem.bits_per_symbol, sent, seat)
-        modem.add_symbols(symbols.places, gain, NOTHING, signal)
+        symbols = _OwnSymbols(bit, modem.bits_per_symbol, sent, slot)
+        modem.add_symbols(symbols.planes, gain, NOTHING, signal)
         reception = Reception(modem, symbols, signal, gain, self.link.noise_var)
         inputs = reception.inputs(self.decoder.reliability)
         wrong, counts = self.errors_of(inputs, sent, only)
         at = (np.arange(len(sent))[:, None] * lanes + wrong).ravel()
-        ratios = bit.ratios(atoms, bits[at], seat[at], gain[at], noise[:, at])
+        ratios = bit.ratios(bit_shares, bits[at], slot[at], gain[at], noise[:, at])
         parts = np.array([positions.ratios(row.reshape(len(sent), -1)) for row in ratios])
         parts *= np.outer(proposal.scale_shares, components)[..., None]
-        return _Errors(wrong, counts, parts, spots % lanes, pushed_atoms)
+        return _Errors(wrong, counts, parts, spots % lanes, biased_densities)
 
 
 def _shares(amounts: Array) -> tuple[float, ...]:
@@ -170,13 +174,13 @@ def _floored_components(amounts: Array) -> tuple[float, ...]:
 class _OwnSymbols:
     """Each bit in a symbol of its own, among random bits, so that frames stay independent."""
 
-    def __init__(self, bit: BitProposal, m: int, sent: Array, seat: Array) -> None:
+    def __init__(self, bit: BitProposal, m: int, sent: Array, slot: Array) -> None:
         self._shape, bits = sent.shape, sent.reshape(-1)
-        self.places, self._index = bits[None], None
+        self.planes, self._index = bits[None], None
         if m > 1:
-            labels = bit.label.astype(np.uint8)[bits, seat]
-            self.places = labels >> np.arange(m, dtype=np.uint8)[::-1, None] & 1
-            self._index = (bit.place[bits, seat] * bits.size + np.arange(bits.size)).astype(
+            labels = bit.label.astype(np.uint8)[bits, slot]
+            self.planes = labels >> np.arange(m, dtype=np.uint8)[::-1, None] & 1
+            self._index = (bit.place[bits, slot] * bits.size + np.arange(bits.size)).astype(
                 np.uint32
             )
 

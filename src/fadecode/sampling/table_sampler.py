@@ -1,4 +1,4 @@
-"""Importance sampling where the bits of a word are independent, and their law is in a table.
+"""Importance sampling where the bits of a word are independent, and their channel is a table.
 
 It draws what the decoder is given, not gains and noise. Beside the ranked components, others tilt
 the log-odds of some bits towards zero: of a random set, or of a light codeword's ones.
@@ -14,7 +14,7 @@ from fadecode.arrays import Array
 from fadecode.decoders.algorithm import NO_RELIABILITY, Guarantee
 from fadecode.decoders.decoder import Decoder
 from fadecode.formulas import rates
-from fadecode.formulas.bit_law import BitLaw, receiver_of
+from fadecode.formulas.bit_channel import BitChannel, receiver_of
 from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
@@ -40,27 +40,31 @@ class TableSampler(Mixture):
     def __init__(self, link: Link, decoder: Decoder) -> None:
         super().__init__(link, decoder)
         code, receiver = link.code, receiver_of(decoder.reliability)
-        self._law = rates.bit_law(rates.Shape.of(code), receiver, link.conditions, link.ebn0_db)
-        self._cells = Cells(self._law)
+        self._bit_channel = rates.bit_channel(
+            rates.CodeParameters.of(code), receiver, link.conditions, link.ebn0_db
+        )
+        self._cells = Cells(self._bit_channel)
         self._ranked = Ranked(self._cells, code)
-        self._splitting = Splitting(link, decoder, self._law, self._reliability)
+        self._splitting = Splitting(link, decoder, self._bit_channel, self._reliability)
         self._sets = PositionProposal(code.n, min(code.n, code.d_min + 3, _LARGEST_SET), [])
         self._first_set = 1 + len(self._ranked.pairs)
-        signed = np.outer([1, -1], np.minimum(self._law.log_odds, 1300))  # right, and wrong
-        sides = np.array([self._law.masses - self._law.wrong, self._law.wrong])
+        signed = np.outer([1, -1], np.minimum(self._bit_channel.log_odds, 1300))  # right, and wrong
+        sides = np.array(
+            [self._bit_channel.masses - self._bit_channel.wrong, self._bit_channel.wrong]
+        )
         self._tilts = [np.exp(-tilt * signed) for tilt in _TILTS]
         spec = decoder.spec
         if spec.rounding:
-            rounded = np.outer([1, -1], spec.rounding(self._law.log_odds))
+            rounded = np.outer([1, -1], spec.rounding(self._bit_channel.log_odds))
             self._tilts.append(_chernoff_tilt(sides, rounded))
-        elif spec.is_own and self._law.masses.size > 1:
-            self._tilts.append(_sure_errors(self._law, sides, self._tilts[0]))
+        elif spec.is_own and self._bit_channel.masses.size > 1:
+            self._tilts.append(_sure_errors(self._bit_channel, sides, self._tilts[0]))
         self._first_word = self._first_set + len(self._tilts) * self._sets.largest
         self._tilted = [np.cumsum(np.append(0, sides * factors)) for factors in self._tilts]
 
     @cached_property
     def _supports(self) -> Supports:
-        return find_supports(self.link.code, self._law.log_pairwise)
+        return find_supports(self.link.code, self._bit_channel.log_pairwise)
 
     @cached_property
     def _words(self) -> PositionProposal:
@@ -88,12 +92,12 @@ class TableSampler(Mixture):
         on_words = needs_supports(self.decoder)
         if plain := self.plain_if_common(stream, measure, 16384 if on_words else 1024):
             return plain
-        if self._law.wrong.sum() < 1e-250:  # no error can be drawn, or its weight held
+        if self._bit_channel.wrong.sum() < 1e-250:  # no error can be drawn, or its weight held
             return plain_proposal(measure)
         if not on_words:
             return self.fit(stream, among, measure)
         # The union bound says how much the codewords can matter, unless there is a threshold.
-        log_bound = log_union(self.link.code, self._law.log_pairwise)
+        log_bound = log_union(self.link.code, self._bit_channel.log_pairwise)
         if spec.guarantee is not Guarantee.LIKELIEST and spec.is_plain and measure == tally.WORDS:
             found = self.fit(stream, among, measure, 6)
             if found.scale < 1 and log_bound < math.log(_NEGLIGIBLE * found.scale):
@@ -118,7 +122,7 @@ class TableSampler(Mixture):
         for positions, tilt, numbers in self._tilting(chosen):
             spots, shares = positions.spots(rng, numbers), self._tilted[tilt]
             drawn = np.interp(rng.random(spots.size) * shares[-1], shares, np.arange(shares.size))
-            wrong.flat[spots], places.flat[spots] = np.divmod(drawn, self._law.masses.size)
+            wrong.flat[spots], places.flat[spots] = np.divmod(drawn, self._bit_channel.masses.size)
         lanes, counts = self.errors_of((sent ^ wrong, self._reliability(places)), sent)
         return Errors(lanes, counts, self._ratios(among, places[:, lanes], wrong[:, lanes]))
 
@@ -138,7 +142,7 @@ class TableSampler(Mixture):
         return found
 
     def _reliability(self, places: Array) -> Array:
-        wanted, edges = self.decoder.reliability, self._law.log_edges
+        wanted, edges = self.decoder.reliability, self._bit_channel.log_edges
         if wanted == "none":
             return NO_RELIABILITY
         values = np.exp(edges[0] + (edges[1] - edges[0]) * places)
@@ -165,7 +169,7 @@ class TableSampler(Mixture):
 
 
 def _chernoff_tilt(sides: Array, metrics: Array) -> Array:
-    """The tilt under which a competitor word is as good as the one sent, by the decoder's own metric.
+    """The tilt under which a competitor is as good as the one sent, by the decoder's own metric.
 
     Where that saturates, an error looks like a good bit, and such errors outweigh all others.
     """
@@ -173,9 +177,9 @@ def _chernoff_tilt(sides: Array, metrics: Array) -> Array:
     return np.asarray(tilts[(tilts * sides).sum(axis=(1, 2)).argmin()])
 
 
-def _sure_errors(law: BitLaw, sides: Array, tilt: Array) -> Array:
+def _sure_errors(bit_channel: BitChannel, sides: Array, tilt: Array) -> Array:
     """A tilt, and as often an error of any size, since a user's decoder may saturate anywhere."""
-    widths = np.diff(np.minimum(law.log_odds, _SURE), prepend=0) / _SURE
+    widths = np.diff(np.minimum(bit_channel.log_odds, _SURE), prepend=0) / _SURE
     factors = tilt / (sides * tilt).sum()
-    factors[1] += np.maximum(widths, 0) / np.maximum(law.wrong, 1e-200)
+    factors[1] += np.maximum(widths, 0) / np.maximum(bit_channel.wrong, 1e-200)
     return np.asarray(factors)

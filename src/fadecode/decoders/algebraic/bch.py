@@ -1,4 +1,8 @@
-"""Algebraic decoding of BCH codes, shortened or extended: BchDecoder-Massey, then Chien's search."""
+"""Algebraic decoding of BCH codes, shortened or extended.
+
+The Berlekamp-Massey algorithm (Massey, 1969) finds the error locator polynomial from the
+syndromes, and a Chien search (Chien, 1964) finds its roots.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,7 @@
-"""Chase-II and Forney's GMD: flip weak bits, run the hard decoder, keep the cheapest codeword."""
+"""Chase's second algorithm (1972), and Forney's generalised minimum distance decoding (1966).
+
+Both run the hard decoder on test patterns over the weakest bits, and keep the likeliest codeword.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -1,7 +1,7 @@
 """Bounded-distance decoding of a changed code by its mother code's decoder.
 
 A punctured bit is an erasure. Of filling all erasures with 0 and all with 1, one is at most half
-wrong, so e errors and s erasures are corrected if 2 e + s < d (Lin and Costello, section 3.4).
+wrong, so e errors and s erasures are corrected if 2 e + s < d.
 """
 
 import numpy as np

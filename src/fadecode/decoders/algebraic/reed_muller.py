@@ -1,4 +1,4 @@
-"""Bounded-distance decoding of Reed-Muller codes, by splitting each word as (u, u + v)."""
+"""Hard decoding of Reed-Muller codes, by Plotkin's (u, u + v) recursion (Dumer, 2004)."""
 
 import numpy as np
 

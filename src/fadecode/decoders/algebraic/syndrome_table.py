@@ -1,4 +1,4 @@
-"""Bounded-distance decoding by looking the syndrome up among all correctable patterns."""
+"""Syndrome decoding (Slepian, 1956), from a table of all correctable error patterns."""
 
 import numpy as np
 

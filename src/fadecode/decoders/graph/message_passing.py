@@ -1,6 +1,7 @@
-"""Message passing on a Tanner graph: sum-product, and normalised min-sum.
+"""Message passing: sum-product (Gallager, 1962), and normalised min-sum (Chen et al., 2005).
 
-Each lane of a vector holds one word, and takes the next word as soon as its own is done.
+The schedule is flooding, or layered (Hocevar, 2004). Each lane of a vector holds one word, and
+takes the next word as soon as its own is done.
 """
 
 from functools import partial

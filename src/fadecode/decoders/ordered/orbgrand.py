@@ -1,4 +1,4 @@
-"""Duffy's basic ORBGRAND: guess error patterns by the rising sum of their bits' ranks."""
+"""Basic ORBGRAND (Duffy, An and Medard, 2022): guess error patterns by rising logistic weight."""
 
 from typing import NamedTuple
 

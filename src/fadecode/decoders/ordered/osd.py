@@ -1,9 +1,9 @@
-"""Ordered-statistics search (Fossorier and Lin), in the syndrome domain.
+"""Ordered-statistics decoding (Fossorier and Lin, 1995), in the syndrome domain.
 
-The weakest independent columns of H become pivots; the other k bits are the reliable basis.
-A candidate flips a few basis bits, and the pivots follow. Sets are tried by rising size and cost,
-and skipped only when a bound proves that they cannot win, so with no limit on the size this is
-exact maximum likelihood.
+The weakest independent columns of H become pivots; the other k bits are the most reliable basis.
+Reprocessing flips a few basis bits, and the pivots follow. Test patterns are tried by rising weight
+and cost (the correlation discrepancy), and skipped only when a bound proves that they cannot win.
+With no limit on the order, this is therefore exact maximum likelihood.
 """
 
 import math

@@ -96,7 +96,7 @@ def _decode_list(
 ) -> None:
     """Where a path passes the CRC, the best one's signs take the place of the LLRs.
 
-    Where none does, `competitors` is infinite. Elsewhere, if it `is_soft_output`, that gets their log-odds.
+    Where none does, `competitors` is infinite. With soft output, the rest get their log-odds.
     """
     batch = paths.metric.size // paths.span
     for first in range(0, llr.shape[1], batch):
@@ -178,7 +178,7 @@ def _copy_single_paths(
 
 @inline
 def _final_metrics(paths: Paths) -> None:
-    """Put each finished path's exact metric in `sibling_metric`: the LLRs that its word goes against."""
+    """Put each path's exact metric in `sibling_metric`: the LLRs that its word goes against."""
     size, columns = paths.signs.shape
     for column in range(0, columns, WIDTH):
         total = where(load(paths.metric, column) < NEVER, full_like(paths.metric, 0), NEVER)

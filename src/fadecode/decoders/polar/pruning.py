@@ -18,7 +18,7 @@ from fadecode.numerics.vectors import (
 
 @inline
 def prune_short(paths: Paths, column: int) -> None:
-    """Each path has taken its better child. The best other children now replace the worst of those."""
+    """Each path has taken its better child. The best siblings now replace the worst of those."""
     metric, sibling_metric, lane = (
         load(paths.metric, column),
         load(paths.sibling_metric, column),

@@ -1,6 +1,6 @@
-"""The odds of codewords that a search did not see, as if they lay at random.
+"""The odds of the codewords that a search did not see, as if they lay at random.
 
-Each pattern is then a codeword with chance 2^(k-n), after Yuan, Medard, Galligan and Duffy. Here
+Each pattern is then a codeword with chance 2^(k-n) (Yuan, Medard, Galligan and Duffy, 2025). Here
 the patterns closer to the word than the code's distance are left out, since none of them is.
 """
 

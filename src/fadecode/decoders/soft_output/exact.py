@@ -1,7 +1,8 @@
-"""The odds of all other codewords against one, by a forward pass on the code's minimal trellis.
+"""The odds of all competing codewords against one, by the forward pass of BCJR (Bahl et al., 1974).
 
-The generator's rows are made to start and end in different places (McEliece). A state then says
-which of the rows that span a position are in the word. All terms are positive, so nothing cancels.
+It runs on the minimal trellis, from a generator whose rows start and end in different places
+(McEliece, 1996). A state says which of the rows that span a position are in the word. All terms are
+positive, so nothing cancels.
 """
 
 import math

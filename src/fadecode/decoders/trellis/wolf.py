@@ -1,7 +1,7 @@
-"""Maximum likelihood on Wolf's syndrome trellis, for small n - k.
+"""Maximum likelihood on the syndrome trellis (Wolf, 1978), for small n - k.
 
-Its time is fixed, so it takes the few words on which the ordered search runs long. It breaks ties
-as that search does: by the fewest basis bits, and then by the weakest.
+Its time is fixed, so it takes the few words on which ordered statistics run long. It breaks ties
+as they do: by the fewest basis bits, and then by the weakest.
 """
 
 import math

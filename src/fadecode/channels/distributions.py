@@ -14,8 +14,8 @@ from fadecode.numerics.variates import Stream
 _SCATTER = Buffer()
 
 
-class Law(ABC):
-    """A fading law. To tilt it by s is to multiply its density by exp(-s |h|^2)."""
+class Distribution(ABC):
+    """A fading distribution. To tilt it by s is to multiply its density by exp(-s |h|^2)."""
 
     @property
     def is_rayleigh(self) -> bool:
@@ -42,7 +42,7 @@ class Law(ABC):
 
     @abstractmethod
     def tilted_amplitudes(self, rng: np.random.Generator, tilts: Array) -> Array:
-        """One |h| from each tilted law."""
+        """One |h| from each tilted distribution."""
 
     @abstractmethod
     def log_laplace(self, tilts: Array) -> Array:
@@ -57,7 +57,7 @@ class Law(ABC):
 
 
 @dataclass(frozen=True)
-class Rician(Law):
+class Rician(Distribution):
     """A steady path with K times the scattered power; Rayleigh is K = 0."""
 
     factor: float
@@ -125,7 +125,7 @@ class Rician(Law):
 
 
 @dataclass(frozen=True)
-class Nakagami(Law):
+class Nakagami(Distribution):
     m: float
 
     @property
@@ -162,15 +162,15 @@ class Nakagami(Law):
 RAYLEIGH = Rician(0.0)
 
 
-def rayleigh() -> Law:
+def rayleigh() -> Distribution:
     return RAYLEIGH
 
 
-def rician(factor: str) -> Law:
+def rician(factor: str) -> Distribution:
     return Rician(real_number("K", factor, 0, 1000))
 
 
-def nakagami(m: str) -> Law:
+def nakagami(m: str) -> Distribution:
     return Nakagami(real_number("m", m, 0.5, 1000))
 
 

@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.channels.laws import Law
-from fadecode.formulas.llr_law import log_llr_density
+from fadecode.channels.distributions import Distribution
+from fadecode.formulas.llr_density import log_llr_density
 from fadecode.modems.modem import Modem
 
 _CELLS = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class BitLaw:
+class BitChannel:
     """Cells by rising reliability. There is only one if the receiver cannot tell bits apart."""
 
     masses: Array
@@ -24,28 +24,30 @@ class BitLaw:
     log_edges: Array  # of |LLR| or of |h|^2, whichever orders the cells
 
     @classmethod
-    def of(cls, receiver: str, law: Law | None, modem: Modem, snr: float) -> "BitLaw":
+    def of(
+        cls, receiver: str, fading: Distribution | None, modem: Modem, snr: float
+    ) -> "BitChannel":
         """`receiver` is "soft" (BPSK and QPSK only), "csi" or "hard"; `snr` is Es/N0."""
         if receiver == "soft":
             g = snr / modem.bits_per_symbol
             typical = 4 * g + math.sqrt(8 * g)
             edges, masses = _cells(
-                lambda x: log_llr_density(law, g, x), min(1, typical) * 1e-8, 1000 * typical
+                lambda x: log_llr_density(fading, g, x), min(1, typical) * 1e-8, 1000 * typical
             )
             llr = np.exp(_middles(edges))
             masses *= 1 + np.exp(-llr)
             return cls(masses / masses.sum(), llr, edges)
-        if law is None:
+        if fading is None:
             return cls._alike(float(modem.log_error_rate(np.array(snr))))
         edges, masses = _cells(
-            law.log_density, min(1, 1 / snr) * 1e-8 ** max(1, 1 / law.order), 2000
+            fading.log_density, min(1, 1 / snr) * 1e-8 ** max(1, 1 / fading.order), 2000
         )
         log_p = modem.log_error_rate(snr * np.exp(_middles(edges)))
         gains = cls(masses / masses.sum(), np.maximum(np.log1p(-np.exp(log_p)) - log_p, 0), edges)
         return gains if receiver == "csi" else cls._alike(math.log(max(gains.wrong.sum(), 1e-300)))
 
     @classmethod
-    def _alike(cls, log_p: float) -> "BitLaw":
+    def _alike(cls, log_p: float) -> "BitChannel":
         return cls(
             np.ones(1), np.array([min(math.log1p(-math.exp(log_p)) - log_p, 690)]), np.zeros(2)
         )

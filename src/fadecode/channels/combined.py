@@ -1,4 +1,4 @@
-"""The law of the gain behind an array of antennas, from that of one path."""
+"""The distribution of the gain behind an array of antennas, from that of one path."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.array import AntennaArray
-from fadecode.channels.laws import Law, Nakagami, Rician
+from fadecode.channels.distributions import Distribution, Nakagami, Rician
 from fadecode.numerics.variates import Stream
 
 _LOG_POWERS = np.concatenate(
@@ -20,10 +20,10 @@ _CONTOUR_NODES = 96
 
 
 @dataclass(frozen=True)
-class CombinedLaw(Law):
+class CombinedDistribution(Distribution):
     """Its density is computed once on a grid, and interpolated."""
 
-    path: Law
+    path: Distribution
     array: AntennaArray
 
     @property
@@ -82,48 +82,50 @@ class CombinedLaw(Law):
         return np.asarray(np.exp(out / 2))
 
 
-def combined_law(path: Law, array: AntennaArray) -> Law | None:
+def combined_distribution(path: Distribution, array: AntennaArray) -> Distribution | None:
     """None where no formula is known."""
     if not isinstance(path, Rician | Nakagami):
         return None
     is_chain = path.is_rayleigh and array.tx == 1
     return (
-        None if array.selects and array.correlation and not is_chain else CombinedLaw(path, array)
+        None
+        if array.selects and array.correlation and not is_chain
+        else CombinedDistribution(path, array)
     )
 
 
 @lru_cache(maxsize=512)
-def _tilted_shares(law: CombinedLaw, tilt: float) -> tuple[Array, Array]:
+def _tilted_shares(fading: CombinedDistribution, tilt: float) -> tuple[Array, Array]:
     coarse = np.linspace(-80, 8, 4000)
-    masses = law.log_density(np.exp(coarse)) + coarse - tilt * np.exp(coarse)
+    masses = fading.log_density(np.exp(coarse)) + coarse - tilt * np.exp(coarse)
     alive = np.flatnonzero(masses > masses.max() - 20)
     edges = np.linspace(coarse[max(alive[0] - 1, 0)], coarse[min(alive[-1] + 1, 3999)], 2001)
     middles = (edges[1:] + edges[:-1]) / 2
-    masses = law.log_density(np.exp(middles)) + middles - tilt * np.exp(middles)
+    masses = fading.log_density(np.exp(middles)) + middles - tilt * np.exp(middles)
     shares = np.cumsum([0, *np.exp(masses - masses.max())])
     return shares / shares[-1], edges
 
 
 @lru_cache(maxsize=16)
-def _spline(law: CombinedLaw) -> Any:
+def _spline(fading: CombinedDistribution) -> Any:
     from scipy.interpolate import CubicSpline
 
-    array, powers = law.array, np.exp(_LOG_POWERS)
+    array, powers = fading.array, np.exp(_LOG_POWERS)
     if not array.selects:
-        return CubicSpline(_LOG_POWERS, _inverted(_terms(law.path, array), powers))
+        return CubicSpline(_LOG_POWERS, _inverted(_terms(fading.path, array), powers))
     if array.correlation:
         return CubicSpline(_LOG_POWERS, _strongest_of_chain(array, powers))
-    branch = _terms(law.path, AntennaArray(tx=array.tx))
+    branch = _terms(fading.path, AntennaArray(tx=array.tx))
     one = _inverted(branch, powers)
     fine = CubicSpline(_LOG_POWERS, one)(_FINE) + _FINE
     # The trapezoid rule, after the part below the grid, where the density is a power.
     steps = np.logaddexp(fine[1:], fine[:-1]) + math.log((_FINE[1] - _FINE[0]) / 2)
-    below = np.logaddexp.accumulate([fine[0] - math.log(law.order / array.rx), *steps])
+    below = np.logaddexp.accumulate([fine[0] - math.log(fading.order / array.rx), *steps])
     weaker = np.minimum(CubicSpline(_FINE, below)(_LOG_POWERS), 0)
     return CubicSpline(_LOG_POWERS, math.log(array.rx) + one + (array.rx - 1) * weaker)
 
 
-def _terms(path: Law, array: AntennaArray) -> Array:
+def _terms(path: Distribution, array: AntennaArray) -> Array:
     """The summed power as independent parts: rows of shape, scale and steady power."""
     if not isinstance(path, Rician):
         return np.array([[path.order * array.rx * array.tx, 1 / (path.order * array.tx), 0]])
