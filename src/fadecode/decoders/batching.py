@@ -14,7 +14,9 @@ from fadecode.numerics.lanes import MANY_WORDS, batches, bit_lanes, from_lanes, 
 # As unsigned integers, ordinary values lie below these; NaN, infinity and negatives lie above.
 _ORDINARY = {4: int(np.float32(np.inf).view("u4")), 8: int(np.float64(1e290).view("u8"))}
 _CERTAIN = 1e4  # as log-odds
-_SIGNS, _RELIABILITIES, _DECODED = Buffer(), Buffer(), Buffer(np.uint8)
+_SIGNS = Buffer()
+_RELIABILITIES = Buffer()
+_DECODED = Buffer(np.uint8)
 
 
 def decode_words(
@@ -24,7 +26,8 @@ def decode_words(
     whole = None if reliability is None else arrays.numbers(name, reliability, complex_ok=True)
     if whole is not None and whole.shape != bits.shape:
         raise InputError(f"bits has shape {bits.shape} but {name} has shape {whole.shape}")
-    rows, values = bits.reshape(-1, n), None if whole is None else whole.reshape(-1, n)
+    rows = bits.reshape(-1, n)
+    values = None if whole is None else whole.reshape(-1, n)
     out = np.empty(rows.shape, np.uint8)
     if search is flip_weakest and values is not None and _flipped_as_rows(rows, values, out):
         return out.reshape(bits.shape)

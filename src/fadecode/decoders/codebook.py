@@ -25,17 +25,21 @@ class Codebook:
 def _try_all(words: Array, bits: Array, reliability: Array, penalty: Array, out: Array) -> None:
     """`penalty[2 i + b]` is the cost of deciding b for bit i; three working rows follow."""
     n, lanes = bits.shape
-    cost, least, winner = penalty[2 * n], penalty[2 * n + 1], penalty[2 * n + 2]
+    cost = penalty[2 * n]
+    least = penalty[2 * n + 1]
+    winner = penalty[2 * n + 2]
     for start in range(0, lanes, _TILE):
         count = min(_TILE, lanes - start)
         for i in range(n):
-            row, values = bits[i, start:], reliability[i, start:]
+            row = bits[i, start:]
+            values = reliability[i, start:]
             for lane in range(count):
                 value = max(values[lane], _TINY)
                 penalty[2 * i, lane] = value if row[lane] else 0.0
                 penalty[2 * i + 1, lane] = 0.0 if row[lane] else value
         for lane in range(count):
-            least[lane], winner[lane] = np.inf, 0
+            least[lane] = np.inf
+            winner[lane] = 0
         for index in range(len(words)):
             for lane in range(count):
                 cost[lane] = 0

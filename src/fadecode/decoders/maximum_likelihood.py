@@ -15,7 +15,8 @@ REACH = 21
 
 
 def _refusal(code: Code) -> str | None:
-    k, checks = code.k, code.n - code.k
+    k = code.k
+    checks = code.n - code.k
     if code.offers(Trellis):
         return None
     if min(k, checks) <= REACH:

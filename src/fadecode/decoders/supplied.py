@@ -28,14 +28,16 @@ def own_spec(own: Any, code: Code, built_in: Collection[str]) -> DecoderSpec:
         )
     if isinstance(own, type):
         own = own(code) if inspect.signature(own).parameters else own()
-    name, wanted = name_of(own, built_in), getattr(own, "reliability", "soft")
+    name = name_of(own, built_in)
+    wanted = getattr(own, "reliability", "soft")
     wanted = one_of("reliability", wanted, RELIABILITIES)
     return DecoderSpec(name, _OWN, (name, own), wanted, fingerprint(own), is_own=True)
 
 
 class _OwnSearch:
     def __init__(self, code: Code, name: str, own: WordDecoder) -> None:
-        self._name, self._own = name, own
+        self._name = name
+        self._own = own
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         values = reliability.T.copy() if reliability.size else np.ones(bits.T.shape, np.float32)

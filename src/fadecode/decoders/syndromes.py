@@ -16,7 +16,8 @@ class Checks:
         self.columns = np.ascontiguousarray(gf2.pack(matrix.T).T)
         # Narrow words put more lanes in a vector.
         self._narrow = self.columns.astype(np.min_scalar_type(2 ** min(len(matrix), 64) - 1))
-        self._totals, self._syndromes = Buffer(self._narrow.dtype), Buffer(np.uint64)
+        self._totals = Buffer(self._narrow.dtype)
+        self._syndromes = Buffer(np.uint64)
 
     def syndromes(self, bits: Array) -> Array:
         """(words, lanes) uint64, valid until the next call."""
@@ -33,7 +34,8 @@ def _syndromes(columns: Array, bits: Array, total: Array, out: Array) -> None:
             for lane in range(part.size):
                 total[lane] = 0
             for i in range(len(bits)):
-                column, row = columns[word, i], bits[i, start:]
+                column = columns[word, i]
+                row = bits[i, start:]
                 for lane in range(part.size):
                     total[lane] ^= column if row[lane] else column ^ column
             for lane in range(part.size):

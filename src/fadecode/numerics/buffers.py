@@ -25,7 +25,8 @@ class Buffer(threading.local):
     """One array of changing shape. It is valid until the same thread asks this buffer again."""
 
     def __init__(self, dtype: DTypeLike = np.float32) -> None:
-        self._memory, self._view = np.empty(0, np.uint8), np.empty(0, dtype)
+        self._memory = np.empty(0, np.uint8)
+        self._view = np.empty(0, dtype)
 
     def __call__(self, *shape: int) -> Array:
         return self.shaped(shape, self._view.dtype)

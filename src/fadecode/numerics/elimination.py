@@ -47,7 +47,8 @@ def rank_lane(reliability: Array, lane: int, count: int, ranking: Ranking) -> No
 
     Among equal values the lowest index comes first.
     """
-    (values, order), n = ranking, ranking.values.size
+    (values, order) = ranking
+    n = ranking.values.size
     for i in range(n):
         values[i] = reliability[i, lane]
     if n > 32 and 16 * count < n:
@@ -57,7 +58,8 @@ def rank_lane(reliability: Array, lane: int, count: int, ranking: Ranking) -> No
     for i in range(n):
         order[i] = -1
     for i in range(n):
-        value, rank = values[i], 0
+        value = values[i]
+        rank = 0
         for j in range(n):
             rank += values[j] < value
         while order[rank] >= 0:
@@ -84,22 +86,26 @@ def is_unbeatable(ranking: Ranking, flipped: Array, distance: int, margin: float
 
     `flipped` marks the bits that a candidate changes; `order` needs its first `distance` entries.
     """
-    (values, order), cost, missing = ranking, 0.0, distance
+    (values, order) = ranking
+    cost = 0.0
+    missing = distance
     for i in range(values.size):
         cost += values[i] if flipped[i] else 0.0
         missing -= flipped[i]
-    rival = 0.0
+    competitor = 0.0
     for position in order[:distance]:
         if missing > 0 and not flipped[position]:
-            rival += values[position]
+            competitor += values[position]
             missing -= 1
-    return bool(cost + margin <= rival)
+    return bool(cost + margin <= competitor)
 
 
 @subroutine
 def eliminate(columns: Array, order: Array, syndromes: Array, lane: int, work: System) -> None:
     """Gauss-Jordan on as many of the columns `order` of a packed H as `work` has room for."""
-    (system, free, pivot_row), words, count = work, len(columns), work.pivot_row.size
+    (system, free, pivot_row) = work
+    words = len(columns)
+    count = work.pivot_row.size
     for word in range(words):
         for j in range(count):
             system[word, j] = columns[word, order[j]]
@@ -123,7 +129,8 @@ def _clear_row(system: Array, j: int, pivot_word: int, bit: np.uint64) -> None:
     tested = system[pivot_word]
     for word in range(system.shape[0]):
         if word != pivot_word:
-            row, others = system[word], system[word, j]
+            row = system[word]
+            others = system[word, j]
             for column in range(row.size):
                 row[column] ^= others if tested[column] & bit else uint64(0)
     others = tested[j] ^ bit

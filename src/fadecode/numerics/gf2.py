@@ -19,7 +19,8 @@ def unpack(packed: Array, columns: int) -> Array:
 
 def row_reduce(matrix: Array, order: Array | None = None) -> tuple[Array, list[int]]:
     """A reduced basis of the row space and its pivot columns, which are tried in `order`."""
-    rows, pivots = pack(matrix), list[int]()
+    rows = pack(matrix)
+    pivots = list[int]()
     for column in range(matrix.shape[1]) if order is None else order.tolist():
         top = len(pivots)
         if top == len(rows):

@@ -96,7 +96,8 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 class _CompilerTime(event.Listener, threading.local):  # type: ignore[misc]
     """Each thread's seconds spent compiling, loading kernels, or waiting for another that does."""
 
-    depth, seconds = 0, 0.0
+    depth = 0
+    seconds = 0.0
 
     def on_start(self, started: Any) -> None:
         self.seconds -= 0 if self.depth else time.perf_counter()

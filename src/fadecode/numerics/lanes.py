@@ -13,7 +13,8 @@ from fadecode.numerics.jit import Array, Scalar, kernel
 
 _BATCH_VALUES = 1 << 17  # a batch stays in the second-level cache
 MANY_WORDS = 1 << 12  # from here on, it pays to compile for one length of word
-_BITS, _MAPPED = Buffer(), Buffer(np.uint8)
+_BITS = Buffer()
+_MAPPED = Buffer(np.uint8)
 
 
 def batches(count: int, n: int) -> Iterator[slice]:

@@ -16,7 +16,8 @@ class Circuit:
     """XOR gates. Nodes from 0 are the inputs, and gates follow."""
 
     def __init__(self, inputs: int) -> None:
-        self.inputs, self.gates = inputs, list[list[int]]()
+        self.inputs = inputs
+        self.gates = list[list[int]]()
 
     def xor(self, nodes: Iterable[int]) -> int:
         terms = _odd_ones(nodes)
@@ -55,7 +56,8 @@ class Solution:
     def __init__(
         self, rows: list[list[int]], size: int, given: Iterable[int], postponed: Sequence[int] = ()
     ) -> None:
-        self._rows, self._size = rows, size
+        self._rows = rows
+        self._size = size
         self._order, guesses = _peel(rows, size, {*given, *postponed})
         guesses = sorted([*postponed, *guesses])
         used = {row for row, _ in self._order}
@@ -82,7 +84,8 @@ class Solution:
 
     def _settle(self, guesses: list[int]) -> dict[int, list[int]]:
         """For each guess that the leftover rows fix: the rows whose sum, with it at 0, it is."""
-        shift, depends = len(self.leftover), [0] * self._size  # sets of guesses, as bits
+        shift = len(self.leftover)
+        depends = [0] * self._size  # sets of guesses, as bits
         for i, guess in enumerate(guesses):
             depends[guess] = 1 << (shift + i)
 
@@ -122,7 +125,8 @@ def _peel(
             rows_of[variable].append(i)
     unknowns = [sum(x not in known for x in row) for row in rows]
     queue = sorted((count, i) for i, count in enumerate(unknowns) if count)
-    order, guesses = [], []
+    order = []
+    guesses = []
     while queue:
         count, i = heapq.heappop(queue)
         if count != unknowns[i]:

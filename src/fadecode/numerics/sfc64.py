@@ -14,7 +14,9 @@ STATE_SIZE = 4 * LANES
 def next_block(state: Array, raw: Array) -> None:
     """Fill `raw` with BLOCK random uint64; `state` holds a, b, c and the counter of each lane."""
     for lane in range(LANES):
-        a, b, c = state[lane], state[LANES + lane], state[2 * LANES + lane]
+        a = state[lane]
+        b = state[LANES + lane]
+        c = state[2 * LANES + lane]
         counter = state[3 * LANES + lane]
         for step in range(STEPS):
             output = a + b + counter
@@ -23,7 +25,9 @@ def next_block(state: Array, raw: Array) -> None:
             b = c + (c << uint64(3))
             c = ((c << uint64(24)) | (c >> uint64(40))) + output
             raw[step * LANES + lane] = output
-        state[lane], state[LANES + lane], state[2 * LANES + lane] = a, b, c
+        state[lane] = a
+        state[LANES + lane] = b
+        state[2 * LANES + lane] = c
         state[3 * LANES + lane] = counter
 
 

@@ -10,7 +10,8 @@ from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 
 _TILE = 128  # uint64 words of each row at a time
-_PRODUCT, _STEPS = Buffer(np.uint8), Buffer(np.uint64)
+_PRODUCT = Buffer(np.uint8)
+_STEPS = Buffer(np.uint64)
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,8 @@ class SparseRows:
 
     def dense(self) -> Array:
         if self.hidden:
-            units, at = (
-                np.zeros((self.width, -(-self.width // 64) * 8), np.uint8),
-                np.arange(self.width),
-            )
+            units = np.zeros((self.width, -(-self.width // 64) * 8), np.uint8)
+            at = np.arange(self.width)
             units[at, at // 8] = 128 >> at % 8
             packed = self.multiply(units, np.empty((self.height, units.shape[1]), np.uint8))
             return np.unpackbits(packed, axis=1, count=self.width)
@@ -89,12 +88,14 @@ class SparseRows:
 def _xor_rows(
     starts: Array, columns: Array, vectors: Array, steps: Array, tile: int, out: Array
 ) -> None:
-    width, hidden = len(vectors), len(steps)
+    width = len(vectors)
+    hidden = len(steps)
     for first in range(0, out.shape[1], tile):
         count = min(tile, out.shape[1] - first)
         for i in range(starts.size - 1):
             total = steps[i, :count] if i < hidden else out[i - hidden, first : first + count]
-            start, stop = starts[i], starts[i + 1]
+            start = starts[i]
+            stop = starts[i + 1]
             if (stop - start) % 2:
                 a = columns[start]
                 term = vectors[a, first:] if a < width else steps[a - width, 0:]
@@ -104,7 +105,8 @@ def _xor_rows(
                 for lane in range(count):
                     total[lane] = 0
             for entry in range(start + (stop - start) % 2, stop, 2):
-                a, b = columns[entry], columns[entry + 1]
+                a = columns[entry]
+                b = columns[entry + 1]
                 one = vectors[a, first:] if a < width else steps[a - width, 0:]
                 other = vectors[b, first:] if b < width else steps[b - width, 0:]
                 kept = np.uint64(0) if entry == start else ~np.uint64(0)

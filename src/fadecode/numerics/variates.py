@@ -34,7 +34,8 @@ class Stream:
     def __init__(self, *name: object) -> None:
         digest = hashlib.sha256(repr(name).encode()).digest()
         self._key = np.frombuffer(digest, "<u8", count=3).astype(np.uint64)
-        raw, spare = aligned((BLOCK,), np.uint64), aligned((2, _VALUES), float32)
+        raw = aligned((BLOCK,), np.uint64)
+        spare = aligned((2, _VALUES), float32)
         self._source = _Source(aligned((STATE_SIZE,), np.uint64), raw, raw.view(uint32), spare)
         self.restart(0)
 
@@ -74,7 +75,8 @@ class Stream:
 
     def normal_rows(self, first: int, out: Array, sigma: float) -> Array:
         """Rows `first` on of an endless table of `normal` values; only a restart changes it."""
-        state, key = self._source.state.copy(), self._key + np.uint64(self.table)
+        state = self._source.state.copy()
+        key = self._key + np.uint64(self.table)
         key *= np.uint64(0xD1342543DE82EF95)  # an odd factor sets the keys far apart
         _normal_rows(self._source, key, first, sigma, out)
         self._source.state[:] = state
@@ -142,7 +144,8 @@ def _words(source: _Source, out: Array) -> None:
 
 @kernel
 def _rayleigh(source: _Source, out: Array) -> None:
-    (state, raw, halves, _), spare = source, source.spare[0]
+    (state, raw, halves, _) = source
+    spare = source.spare[0]
     for start in range(0, out.size, 2 * _PAIRS):
         next_block(state, raw)
         part = out[start : start + 2 * _PAIRS]
@@ -153,7 +156,8 @@ def _rayleigh(source: _Source, out: Array) -> None:
 
 @kernel
 def _normal(source: _Source, sigma: float, out: Array) -> None:
-    (state, raw, halves, _), spare = source, source.spare[0]
+    (state, raw, halves, _) = source
+    spare = source.spare[0]
     for start in range(0, out.size, _VALUES):
         next_block(state, raw)
         part = out[start : start + _VALUES]
@@ -179,17 +183,21 @@ def _signs_through_noise(
     signs: Array,
     sizes: Array,
 ) -> None:
-    (state, raw, halves, _), noise = source, source.spare[0]
+    (state, raw, halves, _) = source
+    noise = source.spare[0]
     for start in range(0, bits.size, _VALUES):
         next_block(state, raw)
         _normal_block(halves, sigma, noise)
-        sent, faded, decided = bits[start : start + _VALUES], gain[start:], signs[start:]
+        sent = bits[start : start + _VALUES]
+        faded = gain[start:]
+        decided = signs[start:]
         if sizes.size:
             soft = sizes[start:]
             for i in range(sent.size):
                 noise[i] += -faded[i] if sent[i] else faded[i]
             for i in range(sent.size):
-                decided[i], soft[i] = noise[i] < 0, abs(noise[i] * soft[i] * float32(scale))
+                decided[i] = noise[i] < 0
+                soft[i] = abs(noise[i] * soft[i] * float32(scale))
         else:
             for i in range(sent.size):
                 decided[i] = noise[i] + (-faded[i] if sent[i] else faded[i]) < 0
@@ -198,9 +206,12 @@ def _signs_through_noise(
 @kernel
 def _nakagami(source: _Source, m: float, out: Array) -> None:
     """Marsaglia and Tsang's gamma sampler (2000); a negative value marks a rejected candidate."""
-    (state, raw, halves, _), normal, found = source, source.spare[0], source.spare[1]
+    (state, raw, halves, _) = source
+    normal = source.spare[0]
+    found = source.spare[1]
     d = float32((m if m >= 1 else m + 1) - 1 / 3)
-    c, unit_power = float32(1 / math.sqrt(9 * d)), float32(d / m)
+    c = float32(1 / math.sqrt(9 * d))
+    unit_power = float32(d / m)
     filled = 0
     while filled < out.size:
         next_block(state, raw)
@@ -227,7 +238,8 @@ def _drop_rejected(found: Array) -> int:
     """Move the last values into the places of negative ones, which are few; gives how many stay."""
     kept = _VALUES
     for start in range(_VALUES - 64, -1, -64):
-        part, rejected = found[start:], np.uint64(0)
+        part = found[start:]
+        rejected = np.uint64(0)
         for i in range(64):
             rejected |= np.uint64(part[i] < 0) << np.uint64(63 - i)
         while rejected:

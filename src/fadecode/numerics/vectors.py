@@ -21,7 +21,8 @@ _I32 = ir.IntType(32)
 
 class _Vector(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any, count: int) -> None:
-        self.dtype, self.count = dtype, count
+        self.dtype = dtype
+        self.count = count
         super().__init__(f"Vector({dtype}, {count})")
 
 
@@ -103,7 +104,8 @@ def permute(_: Any, vector: Any, indices: Any) -> Any:
 
 def _permute_by_halves(builder: Any, vector: Any, indices: Any) -> Any:
     """AVX2 permutes eight lanes at once, which LLVM does not find for sixteen."""
-    whole, half = ir.VectorType(_I32, WIDTH), ir.VectorType(_I32, WIDTH // 2)
+    whole = ir.VectorType(_I32, WIDTH)
+    half = ir.VectorType(_I32, WIDTH // 2)
     kind = ir.FunctionType(half, [half, half])
     eight = _declared(builder.module, kind, "llvm.x86.avx2.permd")
 

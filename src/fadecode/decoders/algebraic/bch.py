@@ -31,18 +31,22 @@ class _Layout(NamedTuple):
 
 class BchDecoder:
     def __init__(self, code: Code, roots: BchRoots) -> None:
-        size, power, exponents = 2**roots.m - 1, field_powers(roots.m), np.array(roots.exponents)
+        size = 2**roots.m - 1
+        power = field_powers(roots.m)
+        exponents = np.array(roots.exponents)
         log = np.full(size + 1, 2 * size)
         log[power] = np.arange(size)
         self._field = _Field(np.concatenate([power, power, np.zeros(2 * size + 1, np.int64)]), log)
-        stride, is_parity = 1 + (roots.first == 1), exponents == PARITY_BIT
+        stride = 1 + (roots.first == 1)
+        is_parity = exponents == PARITY_BIT
         at = roots.first + np.arange(0, 2 * roots.t, stride)
         syndromes = np.zeros((code.n, at.size // 4 * 4 + 4), "<u2")
         syndromes[:, : at.size] = power[np.outer(exponents, at) % size] * ~is_parity[:, None]
         syndromes[:, at.size] = is_parity.any()
         # Sixteen checks for each power sum, and then for the overall parity.
         self._sums = Checks(np.unpackbits(syndromes.view(np.uint8), axis=1, bitorder="little").T)
-        self._checks, self._polynomials = Checks(code.H), Buffer(np.int64)
+        self._checks = Checks(code.H)
+        self._polynomials = Buffer(np.int64)
         parity_bit = int(is_parity.argmax()) if is_parity.any() else -1
         self._layout = _Layout(roots.t, stride, exponents, parity_bit)
 
@@ -61,7 +65,10 @@ def _power_sum(syndrome: Array, lane: int, index: int) -> int:
 
 @kernel
 def _correct(syndrome: Array, layout: _Layout, field: _Field, work: Array, out: Array) -> None:
-    syndromes, locator, found, t = work[0], work[1], work[2], layout.t
+    syndromes = work[0]
+    locator = work[1]
+    found = work[2]
+    t = layout.t
     for lane in range(out.shape[1]):
         if not any_in_lane(syndrome, lane):
             continue
@@ -93,10 +100,14 @@ def _berlekamp_massey(
     saved: Array,
 ) -> int:
     """The error locator and its length. For narrow-sense roots every second step does nothing."""
-    power, log, size = field.power, field.log, field.log.size - 1
+    power = field.power
+    log = field.log
+    size = field.log.size - 1
     for i in range(locator.size):
         locator[i] = correction[i] = i == 0
-    degree, shift, last_log_discrepancy = 0, 1, 0
+    degree = 0
+    shift = 1
+    last_log_discrepancy = 0
     for step in range(1, 2 * layout.t + 1, layout.stride):
         discrepancy = 0
         for i in range(degree + 1):
@@ -108,7 +119,9 @@ def _berlekamp_massey(
             for i in range(shift, step + 1):
                 locator[i] ^= power[scale + log[correction[i - shift]]]
             if 2 * degree < step:
-                degree, shift, last_log_discrepancy = step - degree, 0, log[discrepancy]
+                degree = step - degree
+                shift = 0
+                last_log_discrepancy = log[discrepancy]
                 for i in range(step + 1):
                     correction[i] = saved[i]
         shift += layout.stride
@@ -120,11 +133,13 @@ def _chien_search(
     locator: Array, degree: int, field: _Field, exponents: Array, found: Array
 ) -> int:
     """Positions whose exponent x makes locator(alpha^-x) zero. The locator becomes logarithms."""
-    size, count = field.log.size - 1, 0
+    size = field.log.size - 1
+    count = 0
     for i in range(1, degree + 1):
         locator[i] = field.log[locator[i]]
     for position in range(exponents.size):
-        value, turn = 1, 0
+        value = 1
+        turn = 0
         for i in range(1, degree + 1):
             turn -= exponents[position]
             turn += size if turn < 0 else 0

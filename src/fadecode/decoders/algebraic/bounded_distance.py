@@ -37,7 +37,8 @@ def refusal(code: Code) -> str | None:
 
 
 def _method(code: Code) -> Callable[[], Search] | None:
-    t, structure = (code.d_min - 1) // 2, code.structure
+    t = (code.d_min - 1) // 2
+    structure = code.structure
     if t == 0:
         return lambda: keep_bits
     table_size = _patterns(code.n, t) if code.n - code.k <= 64 else math.inf

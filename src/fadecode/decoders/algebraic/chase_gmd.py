@@ -38,24 +38,22 @@ class _Batch(NamedTuple):
 
 class _Trials(ABC):
     def __init__(self, code: Code, ranked: int) -> None:
-        self._hard, self._checks = bounded_distance(code), Checks(code.H)
-        self._distances, self._ranked = (
-            (code.d_min, code.distance_bounds[0]),
-            max(ranked, code.d_min),
-        )
+        self._hard = bounded_distance(code)
+        self._checks = Checks(code.H)
+        self._distances = (code.d_min, code.distance_bounds[0])
+        self._ranked = max(ranked, code.d_min)
         self._work = PerThread(lambda: (Ranking.empty(code.n), np.empty(code.n, np.uint8)))
-        self._weakest, self._tests, self._candidates = (
-            Buffer(np.int64),
-            Buffer(np.uint8),
-            Buffer(np.uint8),
-        )
+        self._weakest = Buffer(np.int64)
+        self._tests = Buffer(np.uint8)
+        self._candidates = Buffer(np.uint8)
 
     @abstractmethod
     def trials(self) -> Iterator[Trial]: ...
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         np.copyto(out, bits)
-        (n, count), work = bits.shape, self._work.space
+        (n, count) = bits.shape
+        work = self._work.space
         lanes = np.flatnonzero(self._checks.syndromes(bits).any(axis=0))
         batch = _Batch(
             bits, reliability, self._weakest(count, self._ranked), np.full(count, np.inf), out
@@ -64,7 +62,8 @@ class _Trials(ABC):
         for ranks, erased in self.trials():
             if not lanes.size:
                 break
-            tests, candidates = self._tests(n, lanes.size), self._candidates(n, lanes.size)
+            tests = self._tests(n, lanes.size)
+            candidates = self._candidates(n, lanes.size)
             _flip_ranks(bits, lanes, batch.weakest, np.array(ranks, np.int64), tests)
             self._hard(tests, NO_RELIABILITY, candidates)
             found = candidates, self._checks.syndromes(candidates)
@@ -121,16 +120,22 @@ def _keep_cheapest(
     work: tuple[Ranking, Array],
 ) -> int:
     """Moves the lanes that could still improve to the front of `lanes`, and counts them."""
-    (bits, reliability, weakest, best, out), (candidates, syndrome) = batch, found
-    (distance, proved), values, flipped, still_open = distances, work[0].values, work[1], 0
+    (bits, reliability, weakest, best, out) = batch
+    (candidates, syndrome) = found
+    (distance, proved) = distances
+    values = work[0].values
+    flipped = work[1]
+    still_open = 0
     for j in range(lanes.size):
         lane = lanes[still_open] = lanes[j]
         still_open += 1
         if any_in_lane(syndrome, j):
             continue
-        cost, errors = 0.0, 0
+        cost = 0.0
+        errors = 0
         for i in range(len(bits)):
-            values[i], flipped[i] = reliability[i, lane], candidates[i, j] ^ bits[i, lane]
+            values[i] = reliability[i, lane]
+            flipped[i] = candidates[i, j] ^ bits[i, lane]
             cost += values[i] * flipped[i]
             errors += flipped[i]
         for rank in range(erased):

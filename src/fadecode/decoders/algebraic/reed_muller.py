@@ -7,7 +7,8 @@ from fadecode.numerics.jit import Array
 
 class ReedMuller:
     def __init__(self, order: int, t: int) -> None:
-        self._order, self._t = order, t
+        self._order = order
+        self._t = t
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         decoded = _decode(1 - 2 * bits.astype(np.int16), self._order) < 0

@@ -14,11 +14,14 @@ class SyndromeTable:
 
     def __init__(self, code: Code, t: int) -> None:
         self._checks = Checks(code.H)
-        patterns, sums = np.full((1, t), -1, np.int16), np.zeros(1, np.uint64)
-        all_patterns, all_sums = [], []
+        patterns = np.full((1, t), -1, np.int16)
+        sums = np.zeros(1, np.uint64)
+        all_patterns = []
+        all_sums = []
         for weight in range(t):
             parents, added = np.nonzero(patterns.max(axis=1)[:, None] < np.arange(code.n))
-            patterns, sums = patterns[parents], sums[parents] ^ self._checks.columns[0, added]
+            patterns = patterns[parents]
+            sums = sums[parents] ^ self._checks.columns[0, added]
             patterns[:, weight] = added
             all_patterns.append(patterns)
             all_sums.append(sums)

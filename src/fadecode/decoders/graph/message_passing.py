@@ -87,17 +87,16 @@ class MessagePassing:
         )
         self._source = matching.source
         self._recovery = RateRecovery(matching)
-        self._more_checks, self._work = (
-            None if is_whole else code,
-            PerThread(lambda: _space(checks)),
-        )
+        self._more_checks = None if is_whole else code
+        self._work = PerThread(lambda: _space(checks))
         if osd is not None and (reason := too_long(code)):
             raise InputError(f"osd= cannot finish it: {reason}")
         self._finish = None if osd is None else OrderedSearch(code, osd)
 
     def beliefs(self, bits: Array, reliability: Array) -> tuple[Array, Array]:
         """The last LLRs of the mother words, and whether their signs pass the graph's checks."""
-        llr, found = self._recovery.llrs(bits, reliability), np.empty(bits.shape[1], np.uint8)
+        llr = self._recovery.llrs(bits, reliability)
+        found = np.empty(bits.shape[1], np.uint8)
         _propagate(llr, self.rule, self._work.space, found)
         return llr, found
 
@@ -114,7 +113,8 @@ class MessagePassing:
 
 def _likelier(search: OrderedSearch, bits: Array, reliability: Array, belief: Array) -> Array:
     """Beliefs that have not settled may mislead, so the search also starts from the channel."""
-    first, second = np.empty_like(bits), np.empty_like(bits)
+    first = np.empty_like(bits)
+    second = np.empty_like(bits)
     search(bits, reliability, first)
     search((belief < 0).view(np.uint8), np.abs(belief).astype(reliability.dtype), second)
     costs = [np.sum(reliability, axis=0, dtype=float, where=x != bits) for x in (first, second)]
@@ -124,7 +124,9 @@ def _likelier(search: OrderedSearch, bits: Array, reliability: Array, belief: Ar
 @kernel
 def _propagate(llr: Array, rule: Rule, space: _Space, found: Array) -> None:
     """The beliefs take the place of the LLRs."""
-    (size, words), waiting, busy = llr.shape, 0, 0
+    (size, words) = llr.shape
+    waiting = 0
+    busy = 0
     for lane in range(WIDTH):
         space.word[lane] = -1
     while waiting < words or busy:
@@ -133,16 +135,23 @@ def _propagate(llr: Array, rule: Rule, space: _Space, found: Array) -> None:
                 for i in range(size):
                     at = np.uint64(i * WIDTH + lane)
                     space.channel[at] = space.belief[at] = llr[i, waiting]
-                space.word[lane], space.age[lane], waiting, busy = waiting, 0, waiting + 1, busy + 1
+                space.word[lane] = waiting
+                space.age[lane] = 0
+                waiting = waiting + 1
+                busy = busy + 1
         _iterate(rule, space)
         failing = _failing(rule, space.belief)
         for lane in range(WIDTH):
-            word, passes = space.word[lane], not failing >> lane & 1
+            word = space.word[lane]
+            passes = not failing >> lane & 1
             space.age[lane] += word >= 0
             if word >= 0 and ((passes and rule.stops_early) or space.age[lane] == rule.iterations):
                 for i in range(size):
                     llr[i, word] = space.belief[np.uint64(i * WIDTH + lane)]
-                found[word], space.word[lane], space.age[lane], busy = passes, -1, 0, busy - 1
+                found[word] = passes
+                space.word[lane] = -1
+                space.age[lane] = 0
+                busy = busy - 1
 
 
 @inline
@@ -151,7 +160,8 @@ def _iterate(rule: Rule, space: _Space) -> None:
     if not rule.is_layered:
         _copy(space.channel, space.next_belief)
     for check in range(rule.starts.size - 1):
-        first, degree = rule.starts[check], rule.starts[check + 1] - rule.starts[check]
+        first = rule.starts[check]
+        degree = rule.starts[check + 1] - rule.starts[check]
         sign = full_like(space.belief, 1)
         for j in range(degree):
             old = where(is_new, 0, load(space.message, (first + j) * WIDTH))
@@ -164,7 +174,8 @@ def _iterate(rule: Rule, space: _Space) -> None:
         else:
             sign = sign * _NORMALISER
         for j in range(degree):
-            value, at = load(space.incoming, j * WIDTH), rule.columns[first + j] * WIDTH
+            value = load(space.incoming, j * WIDTH)
+            at = rule.columns[first + j] * WIDTH
             answer = load(space.outgoing, j * WIDTH) * where(value < 0, -sign, sign)
             store(space.message, (first + j) * WIDTH, answer)
             if rule.is_layered:
@@ -186,7 +197,8 @@ def _least_of_others(space: _Space, degree: int) -> None:
     least = second = full_like(space.belief, CERTAIN)
     for at in range(0, degree * WIDTH, WIDTH):
         size = abs(load(space.incoming, at))
-        least, second = min(least, size), min(second, max(least, size))
+        second = min(second, max(least, size))
+        least = min(least, size)
     for at in range(0, degree * WIDTH, WIDTH):
         store(
             space.outgoing,

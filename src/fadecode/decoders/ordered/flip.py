@@ -15,7 +15,8 @@ from fadecode.numerics.jit import Array, kernel
 
 class Flip:
     def __init__(self, code: Code) -> None:
-        self._checks, self._unknowns = Checks(code.H), code.d_min - 1
+        self._checks = Checks(code.H)
+        self._unknowns = code.d_min - 1
         words = len(self._checks.columns)
         self._work = PerThread(lambda: (Ranking.empty(code.n), System.empty(words, code.d_min - 1)))
 
@@ -30,7 +31,9 @@ class Flip:
 def _solve(
     columns: Array, syndrome: Array, reliability: Array, ranking: Ranking, work: System, out: Array
 ) -> None:
-    (system, free, pivot_row), order, count = work, ranking.order, work.pivot_row.size
+    (system, free, pivot_row) = work
+    order = ranking.order
+    count = work.pivot_row.size
     for lane in range(out.shape[1]):
         if not any_in_lane(syndrome, lane):
             continue

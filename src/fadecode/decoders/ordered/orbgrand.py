@@ -38,7 +38,9 @@ class _Space(NamedTuple):
 
 class Orbgrand:
     def __init__(self, code: Code, queries: int) -> None:
-        self._code, self._checks, self._guesses = code, Checks(code.H), guess_order(code.n, queries)
+        self._code = code
+        self._checks = Checks(code.H)
+        self._guesses = guess_order(code.n, queries)
         sizes = int(self._guesses.ranks.max()) + 1, self._guesses.ranks.size
         self._work = PerThread(
             lambda: _Space(
@@ -59,19 +61,19 @@ class Orbgrand:
 
     def _run(self, bits: Array, reliability: Array, out: Array, far: int) -> Array:
         np.copyto(out, bits)
-        checks, asked = (
-            (self._checks.columns, self._checks.syndromes(bits)),
-            np.zeros(bits.shape[1]),
-        )
+        checks = (self._checks.columns, self._checks.syndromes(bits))
+        asked = np.zeros(bits.shape[1])
         _guess(checks, reliability, self._guesses, self._work.space, far, asked, out)
         return asked
 
 
 def guess_order(n: int, queries: int) -> Guesses:
     """Among equal sums of ranks, fewer bits come first."""
-    (parents, tops, sizes), starts = ([np.zeros(1, int)] for _ in range(3)), [0, 1]
+    (parents, tops, sizes) = ([np.zeros(1, int)] for _ in range(3))
+    starts = [0, 1]
     while starts[-1] < queries and len(tops) <= n * (n + 1) // 2:
-        total, level = len(tops), []
+        total = len(tops)
+        level = []
         for top in range(1, min(n, total) + 1):
             fits = np.flatnonzero(tops[total - top] < top)
             size = sizes[total - top][fits] + 1
@@ -99,7 +101,9 @@ def _guess(
 
     With `far`, `asked` gets the odds of the patterns tried that lie so far from the word or more.
     """
-    (parents, ranks), (ranking, ranked, remainder), order = guesses, space[:3], space.ranking.order
+    (parents, ranks) = guesses
+    (ranking, ranked, remainder) = space[:3]
+    order = space.ranking.order
     columns, syndrome = checks
     for lane in range(out.shape[1]):
         if not any_in_lane(syndrome, lane):
@@ -122,13 +126,20 @@ def _guess(
 
 @inline
 def _odds_asked(guesses: Guesses, space: _Space, hit: int, far: int) -> float:
-    (parents, ranks), (values, order) = guesses, space.ranking
+    (parents, ranks) = guesses
+    (values, order) = space.ranking
     for rank in range(min(hit, space.odds.size)):
-        space.odds[rank], space.steps[rank] = exp_minus(np.float32(values[order[rank]])), 1
-    link, flips = hit, 0
+        space.odds[rank] = exp_minus(np.float32(values[order[rank]]))
+        space.steps[rank] = 1
+    link = hit
+    flips = 0
     while link:
-        space.steps[ranks[link]], link, flips = -1, int(np.int64(parents[link])), flips + 1
-    space.pattern_odds[0], space.distances[0], total = 1, flips, 1.0 * (flips >= far)
+        space.steps[ranks[link]] = -1
+        link = int(np.int64(parents[link]))
+        flips = flips + 1
+    space.pattern_odds[0] = 1
+    space.distances[0] = flips
+    total = 1.0 * (flips >= far)
     for query in range(1, hit):
         odds = space.pattern_odds[query] = (
             space.pattern_odds[parents[query]] * space.odds[ranks[query]]
@@ -146,7 +157,8 @@ def _passes_rest(
 ) -> bool:
     parents, ranks = guesses
     for word in range(1, len(columns)):
-        rest, link = syndrome[word, lane], query
+        rest = syndrome[word, lane]
+        link = query
         while link:
             rest ^= columns[word, order[ranks[link]]]
             link = int(np.int64(parents[link]))

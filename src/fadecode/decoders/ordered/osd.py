@@ -105,7 +105,8 @@ def _space(n: int, k: int, words: int) -> _Space:
 
 class OrderedSearch:
     def __init__(self, code: Code, order: int, costliest: float = np.inf) -> None:
-        self._checks, self._density = Checks(code.H), log_density(code)
+        self._checks = Checks(code.H)
+        self._density = log_density(code)
         self._competitors = Buffer(np.float64)
         proved = code.distance_bounds[0]  # a user's figure is no proof
         self.limits = _Limits(min(order, code.k), proved, float(costliest), 2**62)
@@ -128,8 +129,10 @@ class OrderedSearch:
         The first is NaN for a clean word, and infinite past the budget.
         """
         np.copyto(out, bits)
-        checks, competitors = self._checks, self._competitors(2, bits.shape[1])
-        syndromes, space = checks.syndromes(bits), self._work.space
+        checks = self._checks
+        competitors = self._competitors(2, bits.shape[1])
+        syndromes = checks.syndromes(bits)
+        space = self._work.space
         _decode_ordered(checks.columns, syndromes, reliability, limits, space, competitors, out)
         return competitors
 
@@ -144,7 +147,9 @@ def _decode_ordered(
     competitors: Array,
     out: Array,
 ) -> None:
-    (ranking, system, basis, trial), (n, lanes), margin = space, out.shape, limits.margin
+    (ranking, system, basis, trial) = space
+    (n, lanes) = out.shape
+    margin = limits.margin
     rows = n + 1 - len(basis.effects)
     for lane in range(lanes):
         competitors[0, lane] = competitors[1, lane] = np.nan
@@ -154,10 +159,8 @@ def _decode_ordered(
         eliminate(columns, ranking.order, syndrome, lane, system)
         wrong, cost = _find_basis(ranking, system, basis)
         _mark(0, basis, trial)
-        state, improved = (
-            _State(min(cost, limits.costliest), 0.0, limits.budget),
-            cost < limits.costliest,
-        )
+        state = _State(min(cost, limits.costliest), 0.0, limits.budget)
+        improved = cost < limits.costliest
         for size in range(1, limits.order + 1):
             if basis.sums[size] >= state.best + margin or state.left < 0:
                 break
@@ -168,7 +171,8 @@ def _decode_ordered(
             # To differ from the first candidate in d bits, this many more pivots must flip.
             floor = basis.kept_sums[min(max(limits.distance - wrong - size, 0), rows - wrong)]
             after = _reprocess(size, state, floor, margin, basis, trial)
-            improved, state = after.best < state.best, after
+            improved = after.best < state.best
+            state = after
             if improved:
                 _mark(size, basis, trial)
         if state.best < limits.costliest:
@@ -183,7 +187,8 @@ def _decode_ordered(
 
 @inline
 def _chance_of_more(errors: int, log_odds: Array, counts: Array) -> float:
-    more, counts[0] = 0.0, 1.0
+    more = 0.0
+    counts[0] = 1.0
     for j in range(errors):
         counts[j + 1] = 0
     for value in log_odds:
@@ -199,19 +204,25 @@ def _chance_of_more(errors: int, log_odds: Array, counts: Array) -> float:
 @inline
 def _find_basis(ranking: Ranking, system: System, basis: _MostReliableBasis) -> tuple[int, float]:
     """Sort bits into pivots and basis; gives the size and the cost of the first candidate."""
-    n, k, kept, cost = ranking.values.size, 0, 0, 0.0
+    n = ranking.values.size
+    k = 0
+    kept = 0
+    cost = 0.0
     for j in range(n):
-        position, row = ranking.order[j], system.pivot_row[j]
+        position = ranking.order[j]
+        row = system.pivot_row[j]
         value = ranking.values[position]
         if row < 0:
-            basis.cost[k], basis.at[k] = value, position
+            basis.cost[k] = value
+            basis.at[k] = position
             basis.sums[k + 1] = basis.sums[k] + value
             for word in range(len(system.columns)):
                 basis.effects[k, word] = system.columns[word, j]
             basis.leading[k] = system.columns[0, j]
             k += 1
         else:
-            basis.pivot_cost[row], basis.pivot_at[row] = value, position
+            basis.pivot_cost[row] = value
+            basis.pivot_at[row] = position
             flips: Scalar = np.int64(system.columns[row >> 6, n] >> uint64(row & 63)) & 1
             cost += value * flips
             basis.pivot_sums[j - k + 1] = basis.pivot_sums[j - k] + value
@@ -225,7 +236,9 @@ def _find_basis(ranking: Ranking, system: System, basis: _MostReliableBasis) -> 
 @inline
 def _tabulate(basis: _MostReliableBasis, rows: int) -> None:
     for row in range(rows):
-        table, known, cost = basis.byte_costs[row >> 3], 1 << (row & 7), basis.pivot_cost[row]
+        table = basis.byte_costs[row >> 3]
+        known = 1 << (row & 7)
+        cost = basis.pivot_cost[row]
         doubled = table[known:]
         for pattern in range(known):
             doubled[pattern] = table[pattern] + cost
@@ -242,20 +255,28 @@ def _reprocess(
 ) -> _State:
     """Depth-first over sets of `size` basis bits."""
     best, competitors, left = state
-    (chosen, spent, partial), effects, sums = trial[:3], basis.effects, basis.sums
-    k, words = len(effects) - 1, effects.shape[1]
+    (chosen, spent, partial) = trial[:3]
+    effects = basis.effects
+    sums = basis.sums
+    k = len(effects) - 1
+    words = effects.shape[1]
     for word in range(words):
         partial[0, word] = effects[k, word]
-    depth, chosen[0], spent[0], too_many = 0, 0, 0.0, _too_many(basis, size, best + margin)
+    depth = 0
+    chosen[0] = 0
+    spent[0] = 0.0
+    too_many = _too_many(basis, size, best + margin)
     while depth >= 0 and left >= 0:
-        first, needed = chosen[depth], size - depth
+        first = chosen[depth]
+        needed = size - depth
         if needed == 1:
             while first < k and spent[depth] + basis.cost[first] + floor < best + margin:
                 # Nearly all candidates flip too many pivots to win, which a count shows at once.
                 ones = ones_in_lanes(load(basis.leading, first) ^ partial[depth, 0])
                 light = uint64(mask_bits(ones < too_many) & (1 << min(k - first, 8)) - 1)
                 while light:
-                    last, light = first + lowest_one(light), light & light - uint64(1)
+                    last = first + lowest_one(light)
+                    light = light & light - uint64(1)
                     cost = spent[depth] + basis.cost[last]
                     cost += _pivot_cost(partial[depth], effects[last], basis.byte_costs)
                     if best <= cost < best + margin:
@@ -266,18 +287,21 @@ def _reprocess(
                             if best < cost + margin
                             else 0.0
                         )
-                        best, chosen[depth] = cost, last
+                        best = cost
+                        chosen[depth] = last
                         too_many = _too_many(basis, size, best + margin)
                         for i in range(size):
                             trial.best[i] = chosen[i]
-                first, left = first + 8, left - 8
+                first = first + 8
+                left = left - 8
         elif (
             first + needed <= k
             and spent[depth] + (sums[first + needed] - sums[first]) + floor < best + margin
         ):
             for word in range(words):
                 partial[depth + 1, word] = partial[depth, word] ^ effects[first, word]
-            spent[depth + 1], chosen[depth + 1] = spent[depth] + basis.cost[first], first + 1
+            spent[depth + 1] = spent[depth] + basis.cost[first]
+            chosen[depth + 1] = first + 1
             depth += 1
             continue
         depth -= 1
@@ -288,7 +312,8 @@ def _reprocess(
 @inline
 def _too_many(basis: _MostReliableBasis, size: int, best: float) -> int:
     """The fewest pivots that a set of `size` basis bits cannot afford to flip."""
-    count, rows = 0, basis.pivot_sums.size - 8 - (len(basis.effects) - 1)
+    count = 0
+    rows = basis.pivot_sums.size - 8 - (len(basis.effects) - 1)
     while count <= rows and basis.sums[size] + basis.pivot_sums[count] < best:
         count += 1
     return count
@@ -308,7 +333,8 @@ def _pivot_cost(partial: Array, effect: Array, byte_costs: Array) -> float:
 @subroutine
 def _mark(size: int, basis: _MostReliableBasis, trial: _Pattern) -> None:
     """Mark the bits that the best set of `size` basis bits changes."""
-    effects, flipped = basis.effects, trial.flipped
+    effects = basis.effects
+    flipped = trial.flipped
     for i in range(flipped.size):
         flipped[i] = 0
     for word in range(effects.shape[1]):

@@ -18,7 +18,9 @@ from fadecode.numerics.lanes import as_unsigned
 
 LONGEST_ROW = 16
 _TILE = 512
-_LEAST, _WHERE, _ODD = Buffer(), Buffer(uint32), Buffer(np.uint8)
+_LEAST = Buffer()
+_WHERE = Buffer(uint32)
+_ODD = Buffer(np.uint8)
 
 
 def flip_weakest(bits: Array, reliability: Array, out: Array) -> None:
@@ -31,7 +33,8 @@ def flip_weakest_in_rows(bits: Array, reliability: Array, out: Array) -> tuple[i
     """For contiguous (words, n) arrays, unchecked: all bits ORed, and the largest bit pattern."""
     n = bits.shape[1]
     width = math.gcd(n, 8) if sys.byteorder == "little" else 1  # bytes that are read as one cell
-    cells, patterns = as_unsigned(bits, width), as_unsigned(reliability, reliability.itemsize)
+    cells = as_unsigned(bits, width)
+    patterns = as_unsigned(reliability, reliability.itemsize)
     decoded = out.reshape(-1).view(cells.dtype)
     seen, largest = _walk_rows(cells, patterns, (0,) * n, (0,) * (n // width), decoded)
     return max(seen.to_bytes(8)), largest
@@ -58,7 +61,9 @@ def _walk_lanes(
     for start in range(0, lanes, _TILE):
         words = min(_TILE, lanes - start)
         for word in range(words):
-            least[word], where[word], odd[word] = -1, 0, 0  # as unsigned, above every pattern
+            least[word] = -1  # as unsigned, above every pattern
+            where[word] = 0
+            odd[word] = 0
         for first in range(0, n, len(group)):
             first = min(first, n - len(group))  # the last group may overlap the one before
             values = patterns[start + first * lanes :]
@@ -70,7 +75,8 @@ def _walk_lanes(
             for word in range(words):
                 odd[word] ^= given[word]
         for i in range(n):
-            given, decoded = bits[i, start:], out[i, start:]
+            given = bits[i, start:]
+            decoded = out[i, start:]
             for word in range(words):
                 decoded[word] = given[word] ^ (odd[word] & np.uint8(where[word] == uint32(i)))
 
@@ -80,8 +86,11 @@ def _walk_rows(
     cells: Array, patterns: Array, word_bits: Sized, word_cells: Sized, out: Array
 ) -> tuple[Scalar, Scalar]:
     """One loop, so that all three arrays stream from memory at once."""
-    n, count = len(word_bits), len(word_cells)
-    width, seen, largest = n // count, cells[0], patterns[0]
+    n = len(word_bits)
+    count = len(word_cells)
+    width = n // count
+    seen = cells[0]
+    largest = patterns[0]
     for word in range(patterns.size // n):
         _, where = _weakest(patterns, word * n, 1, 0, n, patterns[uint64(word * n)], uint32(0))
         for i in range(n):
@@ -93,5 +102,6 @@ def _walk_rows(
         for i in range(count):
             cell = cells[uint64(word * count + i)]
             here = flip if count == 1 or where // width == i else uint64(0)
-            out[uint64(word * count + i)], seen = cell ^ here, seen | cell
+            out[uint64(word * count + i)] = cell ^ here
+            seen = seen | cell
     return seen, largest

@@ -23,7 +23,8 @@ def frozen_node(paths: Paths, size: int, first: int, shift: int) -> None:
     columns = paths.metric.size
     keep_order(paths)
     for column in range(0, columns, WIDTH):
-        register, metric = load(paths.register, column), load(paths.metric, column)
+        register = load(paths.register, column)
+        metric = load(paths.metric, column)
         sign = where((register & shift) != 0, -1, full_like(paths.metric, 1))
         for i in range(size):
             llr = sign * load(paths.llr, (size + i) * columns + column)

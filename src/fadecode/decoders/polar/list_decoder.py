@@ -81,11 +81,13 @@ class ListDecoder:
         _decode_list(llr, self._tree, self._work.space[0], is_soft_output, competitors)
         for paths in self._work.space[1:]:
             failed = np.flatnonzero(competitors == np.inf)
-            again, theirs = aligned((len(llr), failed.size), np.float32), competitors[failed]
+            again = aligned((len(llr), failed.size), np.float32)
+            theirs = competitors[failed]
             _decode_list(
                 np.take(llr, failed, 1, again, "clip"), self._tree, paths, is_soft_output, theirs
             )
-            llr[:, failed], competitors[failed] = again, theirs
+            llr[:, failed] = again
+            competitors[failed] = theirs
         self._recovery.words(extended, (competitors < np.inf).view(np.uint8), bits, out)
         return competitors
 

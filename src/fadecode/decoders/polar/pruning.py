@@ -19,16 +19,12 @@ from fadecode.numerics.vectors import (
 @inline
 def prune_short(paths: Paths, column: int) -> None:
     """Each path has taken its better child. The best siblings now replace the worst of those."""
-    metric, sibling_metric, lane = (
-        load(paths.metric, column),
-        load(paths.sibling_metric, column),
-        load(LANES, 0),
-    )
-    origin, took_sibling, is_path = (
-        lane,
-        full_like(paths.took_sibling, 1),
-        (lane & paths.span - 1) < paths.list_size,
-    )
+    metric = load(paths.metric, column)
+    sibling_metric = load(paths.sibling_metric, column)
+    lane = load(LANES, 0)
+    origin = lane
+    took_sibling = full_like(paths.took_sibling, 1)
+    is_path = (lane & paths.span - 1) < paths.list_size
     while True:
         worst = -_least_of_word(where(is_path, -metric, 0), paths.span)
         best = _least_of_word(sibling_metric, paths.span)
@@ -37,7 +33,8 @@ def prune_short(paths: Paths, column: int) -> None:
         loser = _least_of_word(where(metric == worst, lane, WIDTH), paths.span)
         winner = _least_of_word(where(sibling_metric == best, lane, WIDTH), paths.span)
         replaced = (best < worst) & (lane == loser)
-        metric, origin = where(replaced, best, metric), where(replaced, winner, origin)
+        metric = where(replaced, best, metric)
+        origin = where(replaced, winner, origin)
         took_sibling = where(replaced, -1, took_sibling)
         sibling_metric = where((best < worst) & (lane == winner), NEVER, sibling_metric)
     store(paths.metric, column, metric)
@@ -63,17 +60,17 @@ def prune_long(paths: Paths) -> None:
         best = _place_of_least(paths.sibling_metric, paths.list_size, np.float32(1))
         if not paths.sibling_metric[best] < paths.metric[worst]:
             return
-        paths.metric[worst], paths.origin[worst], paths.took_sibling[worst] = (
-            paths.sibling_metric[best],
-            best,
-            -1,
-        )
+        paths.metric[worst] = paths.sibling_metric[best]
+        paths.origin[worst] = best
+        paths.took_sibling[worst] = -1
         paths.sibling_metric[best] = NEVER
 
 
 @inline
 def _place_of_least(values: Array, count: int, sign: np.float32) -> np.uint64:
-    place, least, whole = np.uint64(0), sign * values[0], count // WIDTH * WIDTH
+    place = np.uint64(0)
+    least = sign * values[0]
+    whole = count // WIDTH * WIDTH
     for start in range(0, whole, WIDTH):
         lower = mask_bits(load(values, start) * sign < least)
         while lower:

@@ -29,8 +29,10 @@ def update_f(paths: Paths, half: int) -> None:
     """The LLRs of the left child: those of the sum of two bits. Equation (8a)."""
     count = half * paths.metric.size
     for at in range(0, count, WIDTH):
-        a, b = load(paths.llr, 2 * count + at), load(paths.llr, 3 * count + at)
-        least, most = min(abs(a), abs(b)), max(abs(a), abs(b))
+        a = load(paths.llr, 2 * count + at)
+        b = load(paths.llr, 3 * count + at)
+        least = min(abs(a), abs(b))
+        most = max(abs(a), abs(b))
         size = max(
             least + (jacobian_correction(most + least) - jacobian_correction(most - least)),
             least * (1 / 256),
@@ -41,7 +43,8 @@ def update_f(paths: Paths, half: int) -> None:
 @inline
 def update_g(paths: Paths, half: int, first: int) -> None:
     """The LLRs of the right child, given the left one's partial sums. Equation (8b)."""
-    columns, level = paths.metric.size, lowest_one(np.uint64(half))
+    columns = paths.metric.size
+    level = lowest_one(np.uint64(half))
     for column in range(0, columns, WIDTH):
         origin = load(paths.origin, column)
         store(paths.left_origin, level * columns + column, origin)
@@ -54,7 +57,8 @@ def update_g(paths: Paths, half: int, first: int) -> None:
 
 @inline
 def update_partial_sums(paths: Paths, half: int, first: int) -> None:
-    columns, level = paths.metric.size, lowest_one(np.uint64(half))
+    columns = paths.metric.size
+    level = lowest_one(np.uint64(half))
     is_wide = paths.span > WIDTH  # then a row cannot be overwritten until all of it is read
     for i in range(first, first + half):
         joined = paths.sibling_metric if is_wide else paths.signs[i]

@@ -18,7 +18,8 @@ from fadecode.decoders.soft_output.estimate import (
 from fadecode.decoders.soft_output.exact import exact_competitors
 
 # Branches of a trellis: few enough to prefer to a search's own estimate, and to afford at all.
-_CHEAP_TRELLIS, _LARGEST_TRELLIS = 1 << 19, 1 << 27
+_CHEAP_TRELLIS = 1 << 19
+_LARGEST_TRELLIS = 1 << 27
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +57,12 @@ class ListsCompetitors(Protocol):
 
 class SoftOutput:
     def __init__(self, code: Code, search: Search, accept: float, present: float) -> None:
-        self._code, self._search, self._most_doubt = code, search, 1 - accept
+        self._code = code
+        self._search = search
+        self._most_doubt = 1 - accept
         self._noise = log_density(code) + math.log((1 - present) / present) if present < 1 else None
-        exact, has_estimate = exact_competitors(code), isinstance(search, ListsCompetitors)
+        exact = exact_competitors(code)
+        has_estimate = isinstance(search, ListsCompetitors)
         limit = _CHEAP_TRELLIS if has_estimate else _LARGEST_TRELLIS
         self._exact = exact if exact and exact.branches <= limit else None
         self._with_competitors = (

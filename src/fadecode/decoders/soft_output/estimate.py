@@ -15,7 +15,8 @@ from fadecode.numerics.jit import Array, kernel
 
 _TILE = 64
 _DEEPEST = 24  # counting further changes little, and costs time
-_COUNTS, _WRONG = Buffer(np.float64), Buffer(np.float64)
+_COUNTS = Buffer(np.float64)
+_WRONG = Buffer(np.float64)
 
 
 def log_density(code: Code) -> float:
@@ -72,7 +73,8 @@ def _tail(against: Array, counts: Array, wrong: Array, out: Array) -> None:
             for lane in range(count):
                 counts[top, lane] += counts[top - 1, lane] * wrong[lane]
             for j in range(min(top - 1, i + 1), 0, -1):
-                these, fewer = counts[j], counts[j - 1]
+                these = counts[j]
+                fewer = counts[j - 1]
                 for lane in range(count):
                     these[lane] += (fewer[lane] - these[lane]) * wrong[lane]
             for lane in range(count):

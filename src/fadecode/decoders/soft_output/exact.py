@@ -22,9 +22,11 @@ _LINEAR_COST = 300  # a word that overrides more than this is weighed in logarit
 class ExactCompetitors:
     def __init__(self, steps: Array) -> None:
         """Each position's open rows, whether the last is new, those with a 1, and which ends."""
-        self._steps, self._states = steps, 1 << int(steps[:, 0].max())
+        self._steps = steps
+        self._states = 1 << int(steps[:, 0].max())
         self.branches = int((2.0 ** steps[:, 0]).sum())
-        self._sums, self._odds = Buffer(np.float64), Buffer(np.float64)
+        self._sums = Buffer(np.float64)
+        self._odds = Buffer(np.float64)
 
     def __call__(self, against: Array) -> Array:
         """log of the sum, from the (n, lanes) log-odds of each bit against changing it."""
@@ -41,7 +43,8 @@ class ExactCompetitors:
         return np.asarray(total)
 
     def _pass(self, odds: Array, in_logs: bool) -> Array:
-        tile, out = min(max(4096 // self._states, 8), 256), np.empty(odds.shape[1])
+        tile = min(max(4096 // self._states, 8), 256)
+        out = np.empty(odds.shape[1])
         _forward(self._steps, odds, in_logs, self._sums(self._states, tile), out)
         return out
 
@@ -103,8 +106,11 @@ def _forward(steps: Array, odds: Array, in_logs: bool, sums: Array, out: Array) 
         for lane in range(count):
             sums[0, lane] = nothing
         for position in range(len(steps)):
-            states, opens, ones = 1 << steps[position, 0], steps[position, 1], steps[position, 2]
-            flip, ending = odds[position, first:], steps[position, 3]
+            states = 1 << steps[position, 0]
+            opens = steps[position, 1]
+            ones = steps[position, 2]
+            flip = odds[position, first:]
+            ending = steps[position, 3]
             if opens:
                 for state in range(states // 2):
                     old = sums[state]
@@ -119,7 +125,9 @@ def _forward(steps: Array, odds: Array, in_logs: bool, sums: Array, out: Array) 
             if ending >= 0:
                 for state in range(states // 2):
                     without = state + (state >> ending << ending)
-                    a, b, row = sums[without], sums[without + (1 << ending)], sums[state]
+                    a = sums[without]
+                    b = sums[without + (1 << ending)]
+                    row = sums[state]
                     for lane in range(count):
                         row[lane] = _plus(a[lane], b[lane], in_logs)
         for lane in range(count):

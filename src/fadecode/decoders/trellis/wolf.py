@@ -21,15 +21,19 @@ _UNIT = 32  # of a cost; what is left over counts basis bits
 
 class OrderedThenWolf:
     def __init__(self, code: Code) -> None:
-        self._ordered, self._checks = OrderedSearch(code, code.k), Checks(code.H)
-        self._states, self._least = 2 ** (code.n - code.k), Buffer(np.int64)
+        self._ordered = OrderedSearch(code, code.k)
+        self._checks = Checks(code.H)
+        self._states = 2 ** (code.n - code.k)
+        self._least = Buffer(np.int64)
         budget = self._states * code.n // 8  # candidates that take as long as the trellis
         self._ordered.limits = self._ordered.limits._replace(budget=budget)
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         competitors = self._ordered.run(bits, reliability, out, self._ordered.limits)[0]
         if (lanes := np.flatnonzero(np.isinf(competitors))).size:
-            out[:, lanes], n, checks = bits[:, lanes], len(bits), self._checks
+            out[:, lanes] = bits[:, lanes]
+            n = len(bits)
+            checks = self._checks
             work = Ranking.empty(n), System.empty(1, n), self._least(self._states)
             _cheapest_paths(checks.columns, checks.syndromes(bits), lanes, reliability, *work, out)
 
@@ -46,16 +50,20 @@ def _cheapest_paths(
     out: Array,
 ) -> None:
     """A state says which pivots flip, and `least` is the cost of explaining it."""
-    order, rows, effects = ranking.order, system.pivot_row, system.columns[0].view(np.int64)
+    order = ranking.order
+    rows = system.pivot_row
+    effects = system.columns[0].view(np.int64)
     for lane in lanes:
         rank_lane(reliability, lane, order.size, ranking)
         eliminate(columns, order, syndromes, lane, system)
-        target, costs = effects[order.size], ranking.values
+        target = effects[order.size]
+        costs = ranking.values
         _make_whole(ranking, rows, target)
         for state in range(least.size):
             least[state] = 1 << 62 if state else 0
         for j in range(order.size):
-            effect, cost = effects[j], np.int64(costs[order[j]]) * _UNIT + (rows[j] < 0)
+            effect = effects[j]
+            cost = np.int64(costs[order[j]]) * _UNIT + (rows[j] < 0)
             for state in range(least.size):
                 least[state] = min(least[state], least[np.uint64(state ^ effect)] + cost)
         for j in range(order.size):
@@ -70,7 +78,8 @@ def _cheapest_paths(
 @inline
 def _make_whole(ranking: Ranking, rows: Array, target: int) -> None:
     """Scale the costs to whole numbers, whose sums are exact. The best word costs 2^45 or more."""
-    (costs, order), dearest = ranking, 0.0
+    (costs, order) = ranking
+    dearest = 0.0
     for j in range(order.size):
         if rows[j] >= 0 and target >> rows[j] & 1:
             dearest = costs[order[j]]
