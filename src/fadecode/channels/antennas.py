@@ -30,7 +30,9 @@ class Antennas(Channel):
             )
         if array.correlation and not isinstance(path.fading, Rician):
             raise InputError("correlation= is that of Gaussian gains: use rayleigh, rician or ofdm")
-        self.path, self.array, self.fading = path, array, combined_distribution(path.fading, array)
+        self.path = path
+        self.array = array
+        self.fading = combined_distribution(path.fading, array)
         vars(self).update({fact: getattr(path, fact) for fact in _SHARED})
 
     @property
@@ -38,7 +40,8 @@ class Antennas(Channel):
         return f"{self.path.identity}{self.array.keys}"
 
     def paths(self, stream: Stream, count: int, start: int) -> Array:
-        rx, tx = self.array.rx, self.array.tx
+        rx = self.array.rx
+        tx = self.array.tx
         paths = np.empty((rx * tx, count), np.complex64)
         for number, path in enumerate(paths):
             path[:] = self.path.draw(stream.branch(number), count, start)

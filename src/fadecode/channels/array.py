@@ -12,7 +12,8 @@ from fadecode.numerics.jit import Array, kernel
 from fadecode.specs import number_text
 
 KEYS = ("rx", "tx", "combine", "correlation")
-_PATH, _BRANCH = Buffer(), Buffer()
+_PATH = Buffer()
+_BRANCH = Buffer()
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,8 @@ class AntennaArray:
 
     @classmethod
     def parse(cls, keys: dict[str, str]) -> "AntennaArray":
-        rx, tx = (
-            whole_number("rx", keys.get("rx", 1), 1, 8),
-            whole_number("tx", keys.get("tx", 1), 1, 2),
-        )
+        rx = whole_number("rx", keys.get("rx", 1), 1, 8)
+        tx = whole_number("tx", keys.get("tx", 1), 1, 2)
         selects = one_of("combine", keys.get("combine", "mrc"), ["mrc", "selection"]) != "mrc"
         correlation = real_number("correlation", keys.get("correlation", 0), 0, 0.99)
         if rx == 1 and correlation:
@@ -50,7 +49,8 @@ class AntennaArray:
 
     def correlate(self, paths: Array, steady: float) -> Array:
         """In place, from independent (rx, tx, count) gains about a steady path."""
-        rho, fresh = self.correlation, math.sqrt(1 - self.correlation**2)
+        rho = self.correlation
+        fresh = math.sqrt(1 - self.correlation**2)
         if not rho:
             return paths
         for i in range(1, self.rx):

@@ -16,7 +16,9 @@ class BlockFading(Channel):
 
     def __init__(self, name: str, fading: Distribution, block: int) -> None:
         super().__init__(name)
-        self.fading, self.block_length, self.fade_symbols = fading, block, block
+        self.fading = fading
+        self.block_length = block
+        self.fade_symbols = block
         self.period = self.widest_pilot_spacing = block
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
@@ -46,6 +48,7 @@ class BlockFading(Channel):
 @kernel
 def _repeat(values: Array, times: int, skipped: int, out: Array) -> None:
     for i in range(values.size):
-        value, first = values[i], i * times - skipped
+        value = values[i]
+        first = i * times - skipped
         for j in range(max(first, 0), min(first + times, out.size)):
             out[np.uint64(j)] = value

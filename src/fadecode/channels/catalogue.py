@@ -82,7 +82,8 @@ def channel(spec: ChannelLike) -> Channel:
 
 
 def _from_spec(spec: Spec) -> Channel:
-    entry, array = CHANNELS[spec.name], AntennaArray.parse(spec.keys)
+    entry = CHANNELS[spec.name]
+    array = AntennaArray.parse(spec.keys)
     keys = {key: value for key, value in spec.keys.items() if key not in KEYS}
     if entry in OTHERS:
         path: Channel = entry.make(spec, KEYS)

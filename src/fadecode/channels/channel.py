@@ -72,7 +72,8 @@ class Channel(ABC):
         >>> samples.real.round().tolist(), gains.real.tolist()
         ([1.0, -1.0], [1.0, 1.0])
         """
-        symbols, rng = arrays.finite("symbols", symbols), _generator(rng)
+        symbols = arrays.finite("symbols", symbols)
+        rng = _generator(rng)
         noise_var = real_number("noise_var", noise_var, 0, 1e30)
         gains = self.gains(symbols.shape, rng)
         noise = complex_noise(Stream(rng.bytes(24)), symbols.size, noise_var)

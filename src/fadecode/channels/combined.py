@@ -43,7 +43,8 @@ class CombinedDistribution(Distribution):
         return out
 
     def gains(self, stream: Stream, count: int) -> Array:
-        shape, steady = (self.array.rx, self.array.tx, count), getattr(self.path, "steady", 0)
+        shape = (self.array.rx, self.array.tx, count)
+        steady = getattr(self.path, "steady", 0)
         paths = self.path.gains(stream, math.prod(shape)).reshape(shape)
         return self.array.size(self.array.correlate(paths, steady)) + 0j
 
@@ -110,7 +111,8 @@ def _tilted_shares(fading: CombinedDistribution, tilt: float) -> tuple[Array, Ar
 def _spline(fading: CombinedDistribution) -> Any:
     from scipy.interpolate import CubicSpline
 
-    array, powers = fading.array, np.exp(_LOG_POWERS)
+    array = fading.array
+    powers = np.exp(_LOG_POWERS)
     if not array.selects:
         return CubicSpline(_LOG_POWERS, _inverted(_terms(fading.path, array), powers))
     if array.correlation:
@@ -143,15 +145,14 @@ def _log_transform(terms: Array, s: Array) -> Array:
 def _inverted(terms: Array, powers: Array) -> Array:
     """Log densities, by inverting the Laplace transform on a parabola through its saddle point."""
     pole = -1 / terms[:, 1].max()
-    low, high = np.full(powers.size, -30.0), np.full(powers.size, 60.0)
+    low = np.full(powers.size, -30.0)
+    high = np.full(powers.size, 60.0)
     for _ in range(60):
         reach = np.exp((low + high) / 2)
         shrinks = [1 / (1 + (pole + reach) * b) for b in terms[:, 1]]
         mean = sum(a * b * u + m * u * u for (a, b, m), u in zip(terms, shrinks, strict=True))
-        low, high = (
-            np.where(mean > powers, np.log(reach), low),
-            np.where(mean > powers, high, np.log(reach)),
-        )
+        low = np.where(mean > powers, np.log(reach), low)
+        high = np.where(mean > powers, high, np.log(reach))
     spread = sum(
         a * (b * u) ** 2 + 2 * m * b * u**3 for (a, b, m), u in zip(terms, shrinks, strict=True)
     )
@@ -168,10 +169,12 @@ def _strongest_of_chain(array: AntennaArray, powers: Array) -> Array:
     """Rayleigh envelopes form a Markov chain: one is the strongest if both sides stay below it."""
     from scipy.special import i0e
 
-    rho, fresh = array.correlation, 1 - array.correlation**2
+    rho = array.correlation
+    fresh = 1 - array.correlation**2
     nodes, weights = np.polynomial.legendre.leggauss(24 if rho < 0.9 else 72)
     top = np.sqrt(np.minimum(powers, 45))[:, None, None]  # above that, too rare to matter
-    to, start = top * (nodes + 1) / 2, top * np.append((nodes + 1) / 2, 1)[:, None]
+    to = top * (nodes + 1) / 2
+    start = top * np.append((nodes + 1) / 2, 1)[:, None]
     moves = np.exp(-((to - rho * start) ** 2) / fresh) * i0e(2 * rho * start * to / fresh)
     moves *= to / fresh * top * weights
     stays = [np.ones(moves.shape[:2])]

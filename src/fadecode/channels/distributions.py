@@ -120,7 +120,8 @@ class Rician(Distribution):
             return -power
         from scipy.special import i0e
 
-        root, steady = np.sqrt(power / self.scattered), math.sqrt(self.factor)
+        root = np.sqrt(power / self.scattered)
+        steady = math.sqrt(self.factor)
         return np.asarray(np.log(i0e(2 * root * steady) / self.scattered) - (root - steady) ** 2)
 
 
@@ -184,4 +185,5 @@ def _magnitude(real: Array, imaginary: Array, offset: Scalar, out: Array) -> Non
 @kernel
 def _interleave(real: Array, imaginary: Array, offset: Scalar, out: Array) -> None:
     for i in range(real.size):
-        out[2 * i], out[2 * i + 1] = real[i] + offset, imaginary[i]
+        out[2 * i] = real[i] + offset
+        out[2 * i + 1] = imaginary[i]

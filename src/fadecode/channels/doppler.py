@@ -25,22 +25,29 @@ def _half_band(taps: int) -> tuple[Scalar, ...]:
 
 _HIGHEST_RATE = 0.4  # Doppler cycles a low-rate sample
 _FILTERS = _half_band(26), _half_band(10)  # for the first doubling, and for the later ones
-_SEGMENT, _OVERLAP = 2048, 256  # low-rate samples; a segment lasts 400 Doppler cycles or more
+_SEGMENT = 2048  # low-rate samples; a segment lasts 400 Doppler cycles or more
+_OVERLAP = 256
 _HOP = _SEGMENT - _OVERLAP
 _FADE_IN = np.sin(np.pi / 2 * (np.arange(_OVERLAP) + 0.5) / _OVERLAP).astype(np.float32)
-_TILE, _MIDWAY = 512, Buffer()
-_LINES, _SEGMENTS, _RATES = Buffer(), Buffer(np.complex64), (Buffer(), Buffer())
+_TILE = 512
+_MIDWAY = Buffer()
+_LINES = Buffer()
+_SEGMENTS = Buffer(np.complex64)
+_RATES = (Buffer(), Buffer())
 
 
 class DopplerFading(Channel):
     fading: Rician
-    drifts, stream_version = True, 2
+    drifts = True
+    stream_version = 2
 
     def __init__(self, name: str, fading: Rician, doppler: float) -> None:
         super().__init__(name)
-        self.fading, self.fade_symbols = fading, math.ceil(1 / doppler)
+        self.fading = fading
+        self.fade_symbols = math.ceil(1 / doppler)
         self._doublings = max(0, math.floor(math.log2(_HIGHEST_RATE / doppler)))
-        self._doppler, self.widest_pilot_spacing = doppler, 0.5 / doppler
+        self._doppler = doppler
+        self.widest_pilot_spacing = 0.5 / doppler
         self._spectrum = _spectrum(doppler * 2**self._doublings)
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
@@ -65,7 +72,8 @@ class DopplerFading(Channel):
     def scatter(self, stream: Stream, count: int, start: int, doublings: int) -> list[Array]:
         """Real and imaginary parts of the scattered paths, at 2^doublings times the low rate."""
         if doublings:
-            pairs, taps = (start % 2 + count + 1) // 2, _FILTERS[doublings > 1]
+            pairs = (start % 2 + count + 1) // 2
+            taps = _FILTERS[doublings > 1]
             slow = self.scatter(stream, pairs + 2 * len(taps), start // 2, doublings - 1)
             out = _RATES[doublings % 2](2, 2 * pairs)
             for part, row in zip(slow, out, strict=True):
@@ -75,10 +83,12 @@ class DopplerFading(Channel):
 
         first, skipped = divmod(start, _HOP)
         hops = -(-(skipped + count) // _HOP)
-        lines, bins = _LINES(hops + 1, self._spectrum.size), _SEGMENTS(hops + 1, _SEGMENT)
+        lines = _LINES(hops + 1, self._spectrum.size)
+        bins = _SEGMENTS(hops + 1, _SEGMENT)
         stream.normal_rows(first, lines, math.sqrt(self.fading.scattered / 2))
         _place_lines(lines, self._spectrum, bins.view(np.float32))
-        segments, out = fft.ifft(bins, norm="forward", overwrite_x=True), _RATES[0](2, hops * _HOP)
+        segments = fft.ifft(bins, norm="forward", overwrite_x=True)
+        out = _RATES[0](2, hops * _HOP)
         _join(segments.view(np.float32), out[0], out[1])
         return [row[skipped:][:count] for row in out]
 
@@ -96,8 +106,11 @@ def _place_lines(lines: Array, spectrum: Array, bins: Array) -> None:
     """Real and imaginary parts alternate. The negative frequencies go last."""
     negative = (spectrum.size - 2) // 2
     for row in range(len(bins)):
-        out, upper, lower = bins[row], lines[row, negative:], bins[row, bins.shape[1] - negative :]
-        shape, rest = spectrum[negative:], out[upper.size :]
+        out = bins[row]
+        upper = lines[row, negative:]
+        lower = bins[row, bins.shape[1] - negative :]
+        shape = spectrum[negative:]
+        rest = out[upper.size :]
         for i in range(upper.size):
             out[i] = upper[i] * shape[i]
         for i in range(rest.size):
@@ -109,16 +122,18 @@ def _place_lines(lines: Array, spectrum: Array, bins: Array) -> None:
 @kernel
 def _join(segments: Array, real: Array, imaginary: Array) -> None:
     for row in range(1, len(segments)):
-        new, old = segments[row], segments[row - 1, 2 * _HOP :]
-        x, y = real[(row - 1) * _HOP :], imaginary[(row - 1) * _HOP :]
+        new = segments[row]
+        old = segments[row - 1, 2 * _HOP :]
+        x = real[(row - 1) * _HOP :]
+        y = imaginary[(row - 1) * _HOP :]
         for i in range(_HOP):
-            x[i], y[i] = new[2 * i], new[2 * i + 1]
+            x[i] = new[2 * i]
+            y[i] = new[2 * i + 1]
         for i in range(_OVERLAP):
-            rising, falling = _FADE_IN[i], _FADE_IN[_OVERLAP - 1 - i]
-            x[i], y[i] = (
-                rising * x[i] + falling * old[2 * i],
-                rising * y[i] + falling * old[2 * i + 1],
-            )
+            rising = _FADE_IN[i]
+            falling = _FADE_IN[_OVERLAP - 1 - i]
+            x[i] = rising * x[i] + falling * old[2 * i]
+            y[i] = rising * y[i] + falling * old[2 * i + 1]
 
 
 @inline
@@ -136,9 +151,11 @@ def _midway(slow: Array, taps: tuple[Scalar, ...], first: int, out: Array) -> No
 def _double(slow: Array, taps: tuple[Scalar, ...], work: Array, out: Array) -> None:
     for first in range(0, out.size // 2, _TILE):
         _midway(slow, taps, first, work)
-        kept, part = slow[first + len(taps) - 1 :], out[2 * first : 2 * (first + _TILE)]
+        kept = slow[first + len(taps) - 1 :]
+        part = out[2 * first : 2 * (first + _TILE)]
         for i in range(part.size // 2):
-            part[2 * i], part[2 * i + 1] = kept[i], work[i]
+            part[2 * i] = kept[i]
+            part[2 * i + 1] = work[i]
 
 
 @kernel
@@ -149,9 +166,13 @@ def _double_envelope(
     for first in range(0, out.size // 2, _TILE):
         _midway(slow[0], taps, first, work)
         _midway(slow[1], taps, first, work[_TILE:])
-        real, imaginary = slow[0][first + len(taps) - 1 :], slow[1][first + len(taps) - 1 :]
+        real = slow[0][first + len(taps) - 1 :]
+        imaginary = slow[1][first + len(taps) - 1 :]
         part = out[2 * first : 2 * (first + _TILE)]
         for i in range(part.size // 2):
-            x, y, next_x, next_y = real[i] + steady, imaginary[i], work[i] + steady, work[_TILE + i]
+            x = real[i] + steady
+            y = imaginary[i]
+            next_x = work[i] + steady
+            next_y = work[_TILE + i]
             part[2 * i] = np.sqrt(x * x + y * y)
             part[2 * i + 1] = np.sqrt(next_x * next_x + next_y * next_y)

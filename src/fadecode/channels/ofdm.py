@@ -20,7 +20,8 @@ from fadecode.numerics.vectors import WIDTH, full_like, load, store
 
 _MOST_CARRIERS = 4096
 _PAGE = 256  # OFDM symbols whose draws come from one seed
-_WEIGHTS, _GAINS = Buffer(), Buffer()
+_WEIGHTS = Buffer()
+_GAINS = Buffer()
 
 
 class Ofdm(Channel):
@@ -38,10 +39,8 @@ class Ofdm(Channel):
         unit: str | None = None,
     ) -> None:
         super().__init__("ofdm")
-        self.fading, self.period = (
-            Rician(0.0),
-            whole_number("carriers", carriers, 1, _MOST_CARRIERS),
-        )
+        self.fading = Rician(0.0)
+        self.period = whole_number("carriers", carriers, 1, _MOST_CARRIERS)
         hertz = real_number("spacing", spacing, 1e-3, 1e12)
         delays, powers = read_taps(
             profile, None if spread is None else real_number("spread", spread, 1e-15, 1), unit
@@ -72,7 +71,8 @@ class Ofdm(Channel):
         return self.fading.envelope(self._parts(stream, out.size, start), out)
 
     def covariance(self, one: Array, other: Array) -> Array:
-        (when, carrier), (then, its) = np.divmod(one, self.period), np.divmod(other, self.period)
+        (when, carrier) = np.divmod(one, self.period)
+        (then, its) = np.divmod(other, self.period)
         across = self._across[abs(carrier - its)]
         along = self._in_time.covariance(when, then) if self._in_time else when == then
         return np.asarray(np.where(carrier >= its, across, across.conj()) * along)
@@ -105,13 +105,13 @@ def _synthesise(weights: Array, modes: Array, carriers: int, out: Array) -> None
         for first in range(0, carriers, WIDTH):
             real = imaginary = crossed = turned = full_like(out, 0)
             for mode in range(weights.shape[1]):
-                x, y = load(modes[0], mode * padded + first), load(modes[1], mode * padded + first)
-                a, b = weights[symbol, mode].real, weights[symbol, mode].imag
-                real, crossed, imaginary, turned = (
-                    real + a * x,
-                    crossed + b * y,
-                    imaginary + a * y,
-                    turned + b * x,
-                )
+                x = load(modes[0], mode * padded + first)
+                y = load(modes[1], mode * padded + first)
+                a = weights[symbol, mode].real
+                b = weights[symbol, mode].imag
+                real = real + a * x
+                crossed = crossed + b * y
+                imaginary = imaginary + a * y
+                turned = turned + b * x
             store(out[0], symbol * carriers + first, real - crossed)
             store(out[1], symbol * carriers + first, imaginary + turned)

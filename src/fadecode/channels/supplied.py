@@ -19,7 +19,8 @@ class OwnChannel(Channel):
 
     def __init__(self, name: str, own: Any) -> None:
         super().__init__(name)
-        self._own, self._fingerprint = own, fingerprint(own)
+        self._own = own
+        self._fingerprint = fingerprint(own)
         self.memoryless = bool(getattr(own, "memoryless", False))
         self.fade_symbols = 1 if self.memoryless else math.inf
 

@@ -16,7 +16,8 @@ from fadecode.notes import log
 
 _MOST_TAPS = 1024
 _UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}
-_DELAY, _LOSS = "delays?|tau|\u03c4|time", "loss|attenuation|atten"
+_DELAY = "delays?|tau|\u03c4|time"
+_LOSS = "loss|attenuation|atten"
 
 
 def read_taps(profile: str, spread: float | None, unit: str | None = None) -> tuple[Array, Array]:
@@ -25,7 +26,8 @@ def read_taps(profile: str, spread: float | None, unit: str | None = None) -> tu
     name = profile.strip().lower()
     if name in known or not (os.path.exists(os.path.expanduser(profile)) or "." in profile):
         taps = known[one_of("profile or file", name, known)]
-        delays, powers = np.array(taps["delays"]) * 1e-9, 10 ** (np.array(taps["powers_db"]) / 10)
+        delays = np.array(taps["delays"]) * 1e-9
+        powers = 10 ** (np.array(taps["powers_db"]) / 10)
         if unit is not None:
             raise InputError(f"unit= is for a file of taps, and {name} has its own")
         if taps["unit"] == "spread" and spread is None:

@@ -125,5 +125,6 @@ def _from_spec(text: str, frozen: ArrayLike | None) -> Code:
                 made = getattr(made, key)(value)
         if "d" in spec.keys:
             made.take_distance(spec.keys["d"])
-        made.name, made.source = str(spec) + " (own frozen set)" * (frozen is not None), source
+        made.name = str(spec) + " (own frozen set)" * (frozen is not None)
+        made.source = source
         return made

@@ -32,7 +32,8 @@ def convolutional(*octal: str, k: str, end: str = "zeros", pattern: str = "1") -
     bites = one_of("end", end, ["zeros", "tail-biting"]) == "tail-biting"
     tail = 0 if bites else memory
     count = whole_number("k", k, memory if bites else 1, MAX_SPARSE_LENGTH // len(octal) - tail)
-    circuit, size = Circuit(count), (count + tail) * len(generators)
+    circuit = Circuit(count)
+    size = (count + tail) * len(generators)
     source = np.flatnonzero(np.resize([digit == "1" for digit in pattern], size))
 
     def output(step: int, generator: int) -> int:
@@ -45,7 +46,8 @@ def convolutional(*octal: str, k: str, end: str = "zeros", pattern: str = "1") -
         circuit, [output(i // len(octal), generators[i % len(octal)]) for i in source.tolist()]
     )
     trellis = Trellis(generators, memory, count, bites, RateMatching(source, size))
-    code.forms, code.built = [trellis], _distance(trellis)
+    code.forms = [trellis]
+    code.built = _distance(trellis)
     return code
 
 

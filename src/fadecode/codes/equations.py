@@ -32,7 +32,8 @@ def from_equations(
     encoder = encoding.matrix([nodes[variable]] for variable in sent)
 
     first = {variable: i for i, variable in reversed(list(enumerate(sent)))}
-    backward, reading = Solution(rows, size, first), Circuit(len(sent))
+    backward = Solution(rows, size, first)
+    reading = Circuit(len(sent))
     nodes = backward.nodes(reading, first)
     repeats = [[first[variable], i] for i, variable in enumerate(sent) if first[variable] != i]
     checker = reading.matrix([*([nodes[x] for x in row] for row in backward.leftover), *repeats])

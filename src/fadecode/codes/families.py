@@ -99,7 +99,8 @@ def from_polynomial(polynomial: int, n: int) -> Code:
 
 
 def _bch(m: int, k: int) -> Code:
-    n, (polynomial, t) = 2**m - 1, bch_polynomials(m)[k]
+    n = 2**m - 1
+    (polynomial, t) = bch_polynomials(m)[k]
     structure = Structure(2 * t + 1, t == 1, BchRoots(m, t, tuple(range(n))[::-1]))
     return from_generator("", systematic_generator(polynomial, n), structure)
 
@@ -113,7 +114,8 @@ def _bch_sizes(length: str, less: int) -> list[tuple[int, int]]:
 def _valid_size(
     family: str, length: str, dimension: str, sizes: list[tuple[int, int]]
 ) -> tuple[int, int]:
-    n, k = whole_number("n", length, 1, MAX_LENGTH), whole_number("k", dimension, 1, MAX_LENGTH)
+    n = whole_number("n", length, 1, MAX_LENGTH)
+    k = whole_number("k", dimension, 1, MAX_LENGTH)
     if (n, k) in sizes:
         return n, k
     nearest = sorted(sizes, key=lambda size: (abs(size[0] - n), abs(size[1] - k)))[:2]

@@ -20,7 +20,9 @@ _LIFTINGS = sorted(
     for doublings in range(8)
     if base << doublings <= 384
 )
-_FT8_CRC, _FT8_BITS, _FT8_PADDING = 0x6757, 77, 5
+_FT8_CRC = 0x6757
+_FT8_BITS = 77
+_FT8_PADDING = 5
 
 
 def from_graph(checks: SparseRows, sent: Sequence[int], message: Sequence[int] = ()) -> Code:
@@ -38,7 +40,8 @@ def nr_ldpc(length: str, dimension: str, *, bg: str | None = None) -> Code:
         raise InputError("on base graph 2, one block holds at most 3840 bits")
     columns = 22 if not is_small else 10 if k > 640 else 9 if k > 560 else 8 if k > 192 else 6
     z, index = next(lifting for lifting in _LIFTINGS if columns * lifting[0] >= k)
-    graph, filled = table("nr_ldpc")[f"graph_{1 + is_small}"], (10 if is_small else 22) * z
+    graph = table("nr_ldpc")[f"graph_{1 + is_small}"]
+    filled = (10 if is_small else 22) * z
     rows = _lifted([[(int(j), shifts[index]) for j, shifts in row.items()] for row in graph], z)
     ring = range(2 * z, k + len(rows))  # fillers are left out, so parity starts at k
     sent = [ring[i % len(ring)] for i in range(n)]
@@ -79,7 +82,8 @@ def ccsds(length: str, dimension: str) -> Code:
 def ft8() -> Code:
     """77 bits, their CRC of 14, and 83 parity bits. The graph leaves out the dense CRC."""
     checks = np.array([table("ft8")[which] for which in ("first", "second", "third")])
-    n, degree = checks.shape[1], _FT8_CRC.bit_length() - 1
+    n = checks.shape[1]
+    degree = _FT8_CRC.bit_length() - 1
     rows = [np.flatnonzero((checks == i).any(axis=0)).tolist() for i in range(checks.max() + 1)]
     remainders = powers_of_x(_FT8_CRC, _FT8_BITS + _FT8_PADDING + degree)[::-1]
     crc = [

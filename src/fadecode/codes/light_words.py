@@ -90,8 +90,11 @@ def _try_sums(
     rows: Array, heaviest: int, chosen: Array, partial: Array, found: Array
 ) -> tuple[int, int]:
     """`partial[i]` is the sum of the first i chosen rows."""
-    (k, words), last = rows.shape, chosen.size - 1
-    lightest, count, stale = 64 * words, 0, 0
+    (k, words) = rows.shape
+    last = chosen.size - 1
+    lightest = 64 * words
+    count = 0
+    stale = 0
     while True:
         for i in range(stale, last):
             for word in range(words):

@@ -48,7 +48,9 @@ class Code:
         self.name = name
         self.n = encoder.height
         self.k = encoder.width
-        self.encoder, self.checker, self.reader = encoder, checker, reader
+        self.encoder = encoder
+        self.checker = checker
+        self.reader = reader
         self.built = structure  # what its construction proves
         self.forms: list[Form] = []  # see `offers`
         self._given_distance: int | None = None
@@ -226,7 +228,8 @@ class Code:
 
     def take_distance(self, distance: object) -> None:
         """Accept a user's d, unless it is provably wrong."""
-        low, high = self.distance_bounds[0], self.lightest_seen()
+        low = self.distance_bounds[0]
+        high = self.lightest_seen()
         given = whole_number("d", distance, 1, self.n)
         if not low <= given <= high:
             known = f"is {low}" if low == high else f"lies from {low} to {high}"
@@ -266,7 +269,8 @@ def from_generator(
     name: str, generator: Array, structure: Structure, checks: Array | None = None
 ) -> Code:
     """Rows that are sums of earlier rows are dropped; columns keep their order."""
-    rows, generator = len(generator), gf2.independent_rows(generator.astype(np.uint8))
+    rows = len(generator)
+    generator = gf2.independent_rows(generator.astype(np.uint8))
     k, n = generator.shape
     if rows > n == k:
         raise InputError(f"its {rows} rows of {n} bits give every word; is it transposed?")

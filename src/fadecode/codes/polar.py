@@ -20,7 +20,8 @@ from fadecode.numerics.peeling import ZERO, Circuit
 
 _LONGEST = 1024
 _PAC_DELAYS = (2, 3, 5, 6)
-_CRC_11, _CRC_24C = 0xE21, 0x1B2B117
+_CRC_11 = 0xE21
+_CRC_24C = 0x1B2B117
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class _Plan:
 
 
 def polar(length: str, dimension: str, frozen: ArrayLike | None = None, *, crc: str = "") -> Code:
-    size, polynomial = _power_of_two(length), crc_polynomial(crc, 31) if crc else 1
+    size = _power_of_two(length)
+    polynomial = crc_polynomial(crc, 31) if crc else 1
     checks = polynomial.bit_length() - 1
     if checks >= size:
         raise InputError(f"a CRC of {checks} bits leaves no room in {size}")
@@ -45,7 +47,8 @@ def polar(length: str, dimension: str, frozen: ArrayLike | None = None, *, crc: 
 
 def pac(length: str, dimension: str, frozen: ArrayLike | None = None) -> Code:
     size = _power_of_two(length)
-    k, ones = whole_number("k", dimension, 1, size), np.bitwise_count(np.arange(size))
+    k = whole_number("k", dimension, 1, size)
+    ones = np.bitwise_count(np.arange(size))
     sizes = [int((ones >= least).sum()) for least in reversed(range(size.bit_length()))]
     if frozen is None and k not in sizes:
         raise InputError(f"k must be a Reed-Muller dimension: {', '.join(map(str, sizes))}")
@@ -64,7 +67,8 @@ def nr_polar(length: str, dimension: str, *, link: str = "up") -> Code:
     bits = (n - 1).bit_length()
     bits -= 16 * n <= 9 * 2**bits and 16 * count < 9 * n
     size = 2 ** max(5, min(bits, (8 * count - 1).bit_length(), 10 if is_up else 9))
-    width, facts = size // 32, table("nr_polar")
+    width = size // 32
+    facts = table("nr_polar")
     shuffled = [block * width + i for block in facts["sub_blocks"] for i in range(width)]
     source, frozen, zeros = _rate_matched(shuffled, n, count)
     matching = RateMatching(
@@ -118,20 +122,21 @@ def _unfrozen(size: int, count: int, frozen: ArrayLike) -> list[int]:
 
 
 def _build(plan: _Plan) -> Code:
-    count, checks = len(plan.data), plan.crc.bit_length() - 1
-    circuit, order = Circuit(count - checks), plan.order or range(count)
+    count = len(plan.data)
+    checks = plan.crc.bit_length() - 1
+    circuit = Circuit(count - checks)
+    order = plan.order or range(count)
     remainders = powers_of_x(plan.crc, count)[::-1] if checks else [0] * count
     block = [*range(circuit.inputs)]
     block += [
         circuit.xor(i for i in range(circuit.inputs) if remainders[i] >> bit & 1)
         for bit in reversed(range(checks))
     ]
-    leaves, feedback = [ZERO] * plan.size, np.zeros(plan.size, np.int32)
+    leaves = [ZERO] * plan.size
+    feedback = np.zeros(plan.size, np.int32)
     for leaf, bit in zip(plan.data, order, strict=True):
-        leaves[leaf], feedback[leaf] = (
-            block[bit],
-            remainders[bit] + sum(1 << d - 1 for d in plan.delays),
-        )
+        leaves[leaf] = block[bit]
+        feedback[leaf] = remainders[bit] + sum(1 << d - 1 for d in plan.delays)
     word = [
         circuit.xor(leaves[i - d] for d in (0, *plan.delays) if d <= i) for i in range(plan.size)
     ]

@@ -42,7 +42,9 @@ def bch_polynomials(m: int) -> dict[int, tuple[int, int]]:
     n = 2**m - 1
     power = powers_of_x(PRIMITIVE[m], n)
     log = {value: exponent for exponent, value in enumerate(power)}
-    codes, roots, product = {}, set[int](), [1]
+    codes = {}
+    roots = set[int]()
+    product = [1]
     for t in range(1, n // 2 + 1):
         for root in {(2 * t - 1) * 2**i % n for i in range(m)} - roots:
             scaled = [power[(log[c] + root) % n] if c else 0 for c in product]

@@ -37,20 +37,24 @@ def _of_multiples(generator: Array) -> Structure:
 
 def _in_field(terms: Array, n: int, m: int) -> Structure:
     """The longest run of roots in equal steps, of which n positions take different powers."""
-    size, power = 2**m - 1, field_powers(m)
+    size = 2**m - 1
+    power = field_powers(m)
     everywhere = np.arange(size)
     doubled = np.array([everywhere * 2**i % size for i in range(m)])
     leaders = np.flatnonzero(doubled.min(axis=0) == everywhere)  # one root brings its squares
     values = np.bitwise_xor.reduce(power[np.outer(terms, leaders) % size], axis=0)
     is_root = np.zeros(size, bool)
     is_root[doubled[:, leaders[values == 0]]] = True
-    roots, best = np.flatnonzero(is_root), (0, False, 0, 0)
+    roots = np.flatnonzero(is_root)
+    best = (0, False, 0, 0)
     for step in np.intersect1d((roots[:, None] - roots) % size, leaders).tolist():
         if size // math.gcd(step, size) < n:
             continue
-        starts, length = roots, 1
+        starts = roots
+        length = 1
         while length < n and (longer := starts[is_root[(starts + length * step) % size]]).size:
-            starts, length = longer, length + 1
+            starts = longer
+            length = length + 1
         # Roots step, 2 step, ... are the narrow-sense ones, which decode in half the time.
         narrow = all(is_root[i * step % size] for i in range(1, length // 2 * 2 + 1))
         best = max(best, (length, narrow, step, step if narrow else int(starts[0])))

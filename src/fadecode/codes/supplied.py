@@ -27,7 +27,8 @@ def from_array(role: str, values: Any) -> Code:
 
 def from_file(role: str, path: str) -> Code:
     file = read_matrix(path, role)
-    rows, n = file.matrix.height, file.matrix.width
+    rows = file.matrix.height
+    n = file.matrix.width
     if file.generator is not None and role == "H":
         made = from_generator("", file.generator, Structure(), file.matrix.dense())
     else:

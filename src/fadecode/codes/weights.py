@@ -23,14 +23,14 @@ def weight_distribution(generator: Array, checks: Array) -> tuple[int, ...]:
 
 def trellis_weights(trellis: Trellis) -> tuple[int, ...] | None:
     """The same by a pass over a trellis, if that is quick. A polynomial is one long integer."""
-    states, n, digit = 2**trellis.memory, trellis.matching.source.size, trellis.k + 1
+    states = 2**trellis.memory
+    n = trellis.matching.source.size
+    digit = trellis.k + 1
     starts = range(states if trellis.is_tail_biting else 1)
     if len(starts) * states * trellis.steps * (n * digit // 64 + 50) > _MAX_WORK // 2:
         return None
-    branches, total = (
-        [(weights.astype(int) * digit).tolist() for weights in trellis.branch_weights()],
-        0,
-    )
+    branches = [(weights.astype(int) * digit).tolist() for weights in trellis.branch_weights()]
+    total = 0
     for start in starts:
         paths = [int(state == start) for state in range(states)]
         for shifts in branches:
@@ -49,7 +49,8 @@ def span(rows: Array) -> Array:
 
 
 def _list_weights(basis: Array) -> list[int]:
-    rows, counts = gf2.pack(basis), np.zeros(basis.shape[1] + 1, np.int64)
+    rows = gf2.pack(basis)
+    counts = np.zeros(basis.shape[1] + 1, np.int64)
     if len(rows) <= _SHORT_LIST:
         weights = np.bitwise_count(span(rows)).sum(axis=1, dtype=np.int64)
         counts += np.bincount(weights, minlength=counts.size)
@@ -66,7 +67,8 @@ def _count_weights(block: Array, rows: Array, weights: Array, counts: Array) -> 
         for i in range(weights.size):
             weights[i] = 0
         for word in range(row.size):
-            part, change = block[word], row[word]
+            part = block[word]
+            change = row[word]
             for i in range(weights.size):
                 weights[i] += count_ones(part[i])
                 part[i] ^= change
@@ -81,7 +83,8 @@ def _macwilliams(dual: list[int]) -> tuple[int, ...]:
     for weight, count in enumerate(dual):
         if not count:
             continue
-        previous, value = 0, count
+        previous = 0
+        value = count
         for j in range(n + 1):
             totals[j] += value
             following = ((n - 2 * weight) * value - (n - j + 1) * previous) // (j + 1)

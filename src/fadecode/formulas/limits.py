@@ -29,7 +29,9 @@ class Limits:
 
 
 def limits(bit: BitChannel, n: int, k: int) -> Limits:
-    below, normal, (rcu, is_rough) = converse(bit, n, k), _normal(bit, n, k), _rcu(bit, n, k)
+    below = converse(bit, n, k)
+    normal = _normal(bit, n, k)
+    (rcu, is_rough) = _rcu(bit, n, k)
     rcu = max(rcu, 2.0 ** (k - n) - 2.0**-n)  # a random code may hold the word twice
     notes = []
     if not 0.9 * below <= normal <= 1.1 * rcu:
@@ -72,7 +74,8 @@ def _normal(bit: BitChannel, n: int, k: int) -> float:
     from scipy.special import ndtr
 
     log_masses, log_sides, _ = _sides(bit, 1)
-    masses, density = np.exp(log_masses), 1 + log_sides / math.log(2)
+    masses = np.exp(log_masses)
+    density = 1 + log_sides / math.log(2)
     capacity = (masses * density).sum()
     spread = math.sqrt(max(n * (masses * (density - capacity) ** 2).sum(), 1e-300))
     return float(ndtr((k - n * capacity - math.log2(n) / 2) / spread))
@@ -82,10 +85,10 @@ def _rcu(bit: BitChannel, n: int, k: int) -> tuple[float, bool]:
     """In the saddlepoint form of Font-Segura et al., and whether it had to be rougher."""
     from scipy.special import erfcx, logsumexp
 
-    log_rivals = k * math.log(2) + math.log1p(-(2.0**-k))
+    log_competitors = k * math.log(2) + math.log1p(-(2.0**-k))
     if bit.masses.size == 1:
         wins = np.minimum(
-            log_rivals + np.array([math.log(v) for v in _volumes(n)]) - n * math.log(2), 0
+            log_competitors + np.array([math.log(v) for v in _volumes(n)]) - n * math.log(2), 0
         )
         return min(float(np.exp(logsumexp(_log_binomial(bit, n) + wins))), 1.0), False
     rho = _rho(bit, k / n)
@@ -98,17 +101,17 @@ def _rcu(bit: BitChannel, n: int, k: int) -> tuple[float, bool]:
     if variance < _FEWEST_TERMS or n < _SHORTEST:
         # A competitor's chance is Chernoff's bound when only ties decide. This factor takes it from
         # there to the Gaussian value, so that the two forms meet.
-        log_rivals += math.log(
+        log_competitors += math.log(
             erfcx(math.sqrt(variance / 2)) / min(1 + variance / _FEWEST_TERMS, 2)
         )
         totals, log_chances = _distribution_of_sum(log_masses, terms, rho, n)
-        log_mean = logsumexp(log_chances + np.minimum(log_rivals - totals, 0))
+        log_mean = logsumexp(log_chances + np.minimum(log_competitors - totals, 0))
         return math.exp(min(log_mean, 0)), True
     mean = float((tilted * terms).sum())
     spread = math.sqrt(n * (tilted * (terms - mean) ** 2).sum()) + 1e-9
-    margin = (n * mean - log_rivals) / spread  # 0, unless rho is at an end of its range
+    margin = (n * mean - log_competitors) / spread  # 0, unless rho is at an end of its range
     log_mean = np.logaddexp(_log_side(rho * spread, margin), _log_side((1 - rho) * spread, -margin))
-    log_mean += n * logsumexp(log_masses - rho * terms) + rho * log_rivals
+    log_mean += n * logsumexp(log_masses - rho * terms) + rho * log_competitors
     log_mean -= (math.log1p(rho) + rho * math.log(2 * math.pi * variance)) / 2
     return math.exp(min(log_mean, 0)), False
 
@@ -155,8 +158,10 @@ def _distribution_of_sum(
 
     log_scale = float(logsumexp(log_masses - tilt * terms))
     masses = np.exp(log_masses - tilt * terms - log_scale)
-    masses, terms = masses[masses > 1e-17], terms[masses > 1e-17]
-    mean, top = masses @ terms, terms.max()
+    terms = terms[masses > 1e-17]
+    masses = masses[masses > 1e-17]
+    mean = masses @ terms
+    top = terms.max()
     reach = 9 * math.sqrt(n * (masses @ (terms - mean) ** 2)) + np.ptp(terms) + 1e-3
     size = 1 << (14 if n < 2000 else 16)
     step = 2 * reach / size
@@ -189,7 +194,8 @@ def _volumes(n: int) -> list[int]:
 def _log_binomial(bit: BitChannel, n: int) -> Array:
     from scipy.special import gammaln
 
-    t, odds = np.arange(n + 1), bit.log_odds[0]
+    t = np.arange(n + 1)
+    odds = bit.log_odds[0]
     return np.asarray(
         gammaln(n + 1) - gammaln(t + 1) - gammaln(n - t + 1) - t * odds - n * np.logaddexp(0, -odds)
     )
@@ -197,7 +203,8 @@ def _log_binomial(bit: BitChannel, n: int) -> Array:
 
 def _sphere_packing(bit: BitChannel, n: int, k: int) -> float:
     """At best, a code corrects the 2^(n-k) likeliest patterns."""
-    volumes, chances = [0, *_volumes(n)], np.exp(_log_binomial(bit, n))
+    volumes = [0, *_volumes(n)]
+    chances = np.exp(_log_binomial(bit, n))
     edge = next(t for t in range(n + 1) if volumes[t + 1] >= 2 ** (n - k))
     missed = (volumes[edge + 1] - 2 ** (n - k)) / (volumes[edge + 1] - volumes[edge])
     return float((chances[edge + 1 :].sum() + missed * chances[edge]) * (1 - _SAFETY / 10))

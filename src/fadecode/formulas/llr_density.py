@@ -30,7 +30,8 @@ def log_llr_density(fading: Distribution | None, snr: float, llr: Array) -> Arra
     found = logsumexp(masses + _log_gaussian(at, snr * np.exp(nodes)), axis=1)
     # A large LLR pins its gain down more finely than the nodes do. It gets nodes of its own.
     large = at[at[:, 0] > 1 / step**2]
-    widths, offsets = np.sqrt(2 / large), np.linspace(-8, 8, 33)
+    widths = np.sqrt(2 / large)
+    offsets = np.linspace(-8, 8, 33)
     powers = large / (4 * snr) * np.exp(widths * offsets)
     own = (
         fading.log_density(powers)

@@ -27,7 +27,8 @@ class LogGrid:
     def __init__(self, density: Callable[[Array], Array], low: float, high: float) -> None:
         scan = np.linspace(math.log(low), math.log(high), 4000)
         alive = np.flatnonzero(density(np.exp(scan)) > 1e-305)
-        first, last = scan[max(alive[0] - 1, 0)], scan[min(alive[-1] + 1, scan.size - 1)]
+        first = scan[max(alive[0] - 1, 0)]
+        last = scan[min(alive[-1] + 1, scan.size - 1)]
         self._half = (last - first) / (2 * _PANELS)
         centres = first + self._half * (2 * np.arange(_PANELS)[:, None] + 1)
         self.x = np.exp(centres + self._half * _rule()[0])

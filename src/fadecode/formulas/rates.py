@@ -49,8 +49,10 @@ class Rates:
 
 
 def exact(params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Rates:
-    search, snr = _search(params, decoder, link), symbol_snr(params, link, ebn0_db)
-    n, fading = params.n, link.channel.fading
+    search = _search(params, decoder, link)
+    snr = symbol_snr(params, link, ebn0_db)
+    n = params.n
+    fading = link.channel.fading
     if search == "wagner":
         if not link.modem.is_binary:
             raise NoFormula(f"for {decoder.name} with {link.modem.name} on {link.channel.name}")
@@ -81,7 +83,8 @@ def bit_channel(
 
 def union_bound(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> float:
     """An upper bound on the WER of maximum likelihood, from soft values or from gains."""
-    params, counts = CodeParameters.of(code), code.weight_distribution
+    params = CodeParameters.of(code)
+    counts = code.weight_distribution
     bit = bit_channel(params, receiver_of(decoder.reliability), link, ebn0_db)
     if counts is None:
         raise NoFormula(f"for {decoder.name} on {code.name}, whose weights are too many to count")
@@ -113,7 +116,8 @@ def paper_bound(
 
 def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> float:
     """Es/N0 of the link with perfect gains that acts like this one; refuses uncovered links."""
-    channel, modem = link.channel, link.modem
+    channel = link.channel
+    modem = link.modem
     if channel.drifts or not (channel.fading or channel.is_steady):
         raise NoFormula(f"for the channel {channel.name}")
     if not modem.has_exact_rate:
@@ -139,7 +143,8 @@ def _is_rayleigh(link: Conditions) -> bool:
 
 def _search(params: CodeParameters, decoder: DecoderSpec, link: Conditions) -> str:
     """The search with a formula that this decoder comes to on this code."""
-    soft, guarantee = decoder.reliability == "soft", decoder.guarantee
+    soft = decoder.reliability == "soft"
+    guarantee = decoder.guarantee
     if guarantee is Guarantee.WITHIN_T or (guarantee is Guarantee.WEAKEST and params.d == 1):
         return "hard"
     if decoder.is_wagner and params.k == params.n and (link.modem.is_binary or not soft):
@@ -158,7 +163,8 @@ def _equal_gains(params: CodeParameters, search: str, p: float) -> Rates:
     """With no fading all gains tie, so flip always solves for the first d - 1 bits."""
     if search == "hard":
         return _hard(params, p)
-    n, ber = params.n, None
+    n = params.n
+    ber = None
     if params.is_spc and params.message_first:
         ber = float(any_of(n - 1, 2 * p) / 2 + (n - 2) * p) / (n - 1)
     return Rates(float(any_of(n - params.d + 1, p)), ber)

@@ -45,7 +45,8 @@ class Reliability:
 
     def word_error_rate(self, n: int, solved: int) -> float:
         """The chance of an error outside the `solved` weakest of n bits."""
-        weaker, stronger = self.grid.below(self.density), self.grid.above(self.density)
+        weaker = self.grid.below(self.density)
+        stronger = self.grid.above(self.density)
         log_order = (
             math.log(solved * math.comb(n, solved))
             + (solved - 1) * np.log(weaker)

@@ -14,7 +14,9 @@ from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.lanes import to_lanes
 from fadecode.numerics.variates import Stream
 
-_TURN_DRAWS, _TURNS, _SENT_PLANES = Buffer(np.uint64), Buffer(np.uint8), Buffer(np.uint8)
+_TURN_DRAWS = Buffer(np.uint64)
+_TURNS = Buffer(np.uint8)
+_SENT_PLANES = Buffer(np.uint8)
 
 
 class Arrangement(Protocol):
@@ -44,7 +46,8 @@ class Shuffled:
     """Ideal interleaving: a symbol takes bit i from each of m frames, turned by a random step."""
 
     def __init__(self, shape: tuple[int, ...], m: int, stream: Stream) -> None:
-        self._shape, self._split = shape, (shape[0], m, shape[1] // m)
+        self._shape = shape
+        self._split = (shape[0], m, shape[1] // m)
         random = stream.words(_TURN_DRAWS(shape[0] * shape[1] // (4 * m)))
         self._turns = _TURNS(*self._split[::2])
         _scale_down(random.view(np.uint16), m, self._turns.reshape(-1))
@@ -71,7 +74,9 @@ class RowColumn:
     """Symbols in time order, behind a row-column interleaver; depth 1 is none."""
 
     def __init__(self, shape: tuple[int, ...], m: int, depth: int) -> None:
-        self._shape, self._m, self._depth = shape, m, depth
+        self._shape = shape
+        self._m = m
+        self._depth = depth
 
     def planes(self, lanes: Array) -> Array:
         _, _, bit = _tables(*self._shape, self._m, self._depth)
@@ -82,7 +87,8 @@ class RowColumn:
         return take(buffer, values, place, self._shape)
 
     def per_symbol(self, buffer: Buffer, values: Array) -> Array:
-        (n, lanes), depth = self._shape, self._depth
+        (n, lanes) = self._shape
+        depth = self._depth
         # With a bit a symbol it is a transposition, which two shapes do faster than a table.
         if self._m == 1 and depth == 1 and n <= 16:
             return to_lanes(buffer, values.reshape(lanes, n))[0]
@@ -142,5 +148,6 @@ def _turn(
             for step in range(m):
                 other = source[i * source_steps[0] + (j + direction * step) % m * source_steps[1]]
                 for lane in range(row.size):
-                    new, old = other[lane], row[lane]
+                    new = other[lane]
+                    old = row[lane]
                     row[lane] = new if turn[lane] == np.uint8(step) else old

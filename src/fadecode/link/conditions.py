@@ -33,7 +33,9 @@ class Conditions:
     @classmethod
     def parse(cls, **link: Unpack[LinkOptions]) -> "Conditions":
         given: dict[str, Any] = {name: link.get(name, one.default) for name, one in OPTIONS.items()}
-        csi_error, pilots, spacing = given["csi_error"], given["pilots"], given["pilot_spacing"]
+        csi_error = given["csi_error"]
+        pilots = given["pilots"]
+        spacing = given["pilot_spacing"]
         if sum(one is not None for one in (csi_error, pilots, spacing)) > 1:
             raise InputError(
                 "each of csi_error, pilots and pilot_spacing sets the error; give one, not both"

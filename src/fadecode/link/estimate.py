@@ -12,7 +12,9 @@ from fadecode.numerics.jit import Array, Scalar, kernel
 from fadecode.numerics.variates import Stream
 
 NOTHING = np.empty(0, np.float32)
-_ESTIMATE, _GAINS, _TURNED = Buffer(), Buffer(), Buffer()
+_ESTIMATE = Buffer()
+_GAINS = Buffer()
+_TURNED = Buffer()
 _PIECE = 1 << 19  # gains of all paths at a time, which bounds the memory that antennas take
 
 
@@ -36,17 +38,17 @@ class Fades(NamedTuple):
 
 
 def draw_gains(link: Conditions, noise_var: float, stream: Stream, count: int, start: int) -> Gains:
-    channel, array, pilots = link.channel, link.channel.array, link.pilot_filter(noise_var)
+    channel = link.channel
+    array = link.channel.array
+    pilots = link.pilot_filter(noise_var)
     if link.knows_gains:
         gains = channel.draw(stream, count, start).astype(np.complex64)
         return Gains(gains, gains)
     if pilots:
         paths, estimates = pilots.observe(stream, count, start)
     else:
-        paths, variance = (
-            channel.paths(stream, count, start).astype(np.complex64),
-            link.estimate_error(noise_var),
-        )
+        paths = channel.paths(stream, count, start).astype(np.complex64)
+        variance = link.estimate_error(noise_var)
         estimates = np.empty_like(paths)
         for path, out in zip(paths.reshape(-1, count), estimates.reshape(-1, count), strict=True):
             out.real, out.imag = _estimate(channel, stream, start, variance, path.real, path.imag)
@@ -69,7 +71,8 @@ def draw_fades(link: Conditions, noise_var: float, stream: Stream, count: int, s
         real, imaginary = _estimate(channel, stream, start, link.estimate_error(noise_var), gain)
         _turn_real(gain, real, imaginary)
         return Fades(real, imaginary, gain)
-    out, extras = _TURNED(3, count), []
+    out = _TURNED(3, count)
+    extras = []
     step = (
         max(_PIECE // (channel.array.rx * channel.array.tx) // channel.block_length, 1)
         * channel.block_length
@@ -107,20 +110,24 @@ def _add_scaled(factor: Scalar, values: Array, out: Array) -> None:
 def _turn_real(amplitude: Array, real: Array, imaginary: Array) -> None:
     """In place: from gain and estimate to the estimate's size and the turned gain."""
     for i in range(amplitude.size):
-        along, across = real[i], imaginary[i]
+        along = real[i]
+        across = imaginary[i]
         size = np.sqrt(along * along + across * across)
         ratio = amplitude[i] / max(size, np.float32(1e-20))
-        real[i], imaginary[i], amplitude[i] = ratio * along, -ratio * across, size
+        real[i] = ratio * along
+        imaginary[i] = -ratio * across
+        amplitude[i] = size
 
 
 @kernel
 def _turn(true: Array, known: Array, real: Array, imaginary: Array, sizes: Array) -> None:
     for i in range(true.size):
-        x, y, along, across = true[i].real, true[i].imag, known[i].real, known[i].imag
+        x = true[i].real
+        y = true[i].imag
+        along = known[i].real
+        across = known[i].imag
         size = np.sqrt(along * along + across * across)
         ratio = np.float32(1) / max(size, np.float32(1e-20))
-        real[i], imaginary[i], sizes[i] = (
-            (x * along + y * across) * ratio,
-            (y * along - x * across) * ratio,
-            size,
-        )
+        real[i] = (x * along + y * across) * ratio
+        imaginary[i] = (y * along - x * across) * ratio
+        sizes[i] = size

@@ -20,7 +20,9 @@ class Layout:
     """
 
     def __init__(self, n: int, bits_per_symbol: int, depth: int | None) -> None:
-        self.n, self.m, self._turned = n, bits_per_symbol, depth is None
+        self.n = n
+        self.m = bits_per_symbol
+        self._turned = depth is None
         self.interleaver = Interleaver(n, depth or bits_per_symbol)
         self.depth = self.interleaver.depth
 
@@ -57,7 +59,8 @@ class InRows:
     """The arrangement of some words of a file, which come out as rows."""
 
     def __init__(self, layout: Layout, first_word: int, count: int) -> None:
-        self._layout, self._words = layout, (first_word, count)
+        self._layout = layout
+        self._words = (first_word, count)
 
     def per_bit(self, buffer: Buffer, values: Array) -> Array:
         return self._layout.to_words(values.T.reshape(-1), *self._words)

@@ -21,7 +21,8 @@ from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.variates import Stream
 
-_DRAWS, _MESSAGES, _SENT, _DETECTED = Buffer(np.uint64), *(Buffer(np.uint8) for _ in range(3))
+_DRAWS = Buffer(np.uint64)
+_MESSAGES, _SENT, _DETECTED = (Buffer(np.uint8) for _ in range(3))
 _SIZES, _KNOWN_IN_LANES, _GAINS_IN_LANES, _EQUALISER_IN_LANES = (Buffer() for _ in range(4))
 
 
@@ -29,20 +30,25 @@ class Link:
     """A code on its conditions, at one Eb/N0."""
 
     def __init__(self, code: Code, conditions: Conditions, ebn0_db: float) -> None:
-        self.code, self.conditions, self.ebn0_db = code, conditions, ebn0_db
+        self.code = code
+        self.conditions = conditions
+        self.ebn0_db = ebn0_db
         self.noise_var = conditions.noise_var(code.rate, ebn0_db)
         self.error = conditions.estimate_error(self.noise_var)  # it acts as more noise
 
     def random_words(self, stream: Stream, lanes: int) -> Array:
-        n, k = self.code.n, self.code.k
+        n = self.code.n
+        k = self.code.k
         messages = _MESSAGES(k, lanes)
         _spread_bits(stream.words(_DRAWS(k * lanes // 64)), messages.reshape(-1).view(np.uint64))
         return self.code.encoder.multiply(messages, _SENT(n, lanes))
 
     def transmit(self, stream: Stream, sent: Array, wanted: Set[str]) -> Reception:
         """Only the `wanted` reliabilities may be asked for; they do not change what is drawn."""
-        modem, depth = self.conditions.modem, self.conditions.depth
-        m, shape = modem.bits_per_symbol, sent.shape
+        modem = self.conditions.modem
+        depth = self.conditions.depth
+        m = modem.bits_per_symbol
+        shape = sent.shape
         ideal = Direct(shape) if m == 1 or depth else Shuffled(shape, m, stream)
         arrangement = RowColumn(shape, m, depth) if depth else ideal
         fades = self.fades(stream, sent.size // m)
@@ -58,7 +64,9 @@ class Link:
         return Reception(modem, arrangement, signal, fades.known, self.noise_var + self.error)
 
     def fades(self, stream: Stream, symbols: int) -> Fades:
-        channel, start, m = self.conditions.channel, 0, self.conditions.modem.bits_per_symbol
+        channel = self.conditions.channel
+        start = 0
+        m = self.conditions.modem.bits_per_symbol
         if not channel.memoryless:
             # A chunk starts anywhere that a block of words could, in a link that began at 0.
             span = self.code.n * (self.conditions.depth or 1)
@@ -73,7 +81,8 @@ class Link:
         if self.error:
             real = fades.real if fades.crosstalk is None else fades.real + fades.crosstalk.real
             gain = arrangement.per_symbol(_GAINS_IN_LANES, real).reshape(-1)
-        bits, noise_var = _DETECTED(*sent.shape), self.noise_var + self.error
+        bits = _DETECTED(*sent.shape)
+        noise_var = self.noise_var + self.error
         # LLRs take the place of the gains, which spares the cache, unless those are wanted too.
         sizes = known.reshape(sent.shape) if "soft" in wanted else NO_RELIABILITY
         if "soft" in wanted and wanted & {"gain", "csi"}:
@@ -81,7 +90,8 @@ class Link:
             np.copyto(sizes.reshape(-1), known)
         if "soft" in wanted and fades.equaliser is not None:
             sizes *= arrangement.per_symbol(_EQUALISER_IN_LANES, fades.equaliser)
-        sigma, received = math.sqrt(self.noise_var / 2), (bits.reshape(-1), sizes.reshape(-1))
+        sigma = math.sqrt(self.noise_var / 2)
+        received = (bits.reshape(-1), sizes.reshape(-1))
         stream.signs_through_noise(sent.reshape(-1), gain, sigma, 4 / noise_var, *received)
         made = Reception(self.conditions.modem, Direct(sent.shape), NOTHING, known, noise_var)
         made.views = {"none": (bits, NO_RELIABILITY), "soft": (bits, sizes)}
@@ -92,17 +102,19 @@ class Waveform:
     """One unbroken run of a link, a block of words at a time, as complex samples and gains."""
 
     def __init__(self, link: Link, layout: Layout, stream: Stream) -> None:
-        self._link, self._layout, self._stream = link, layout, stream
+        self._link = link
+        self._layout = layout
+        self._stream = stream
         self._last = 0j, 0j  # gain and estimate, for a fade that lasts into the next block
 
     def send(self, words: Array, first_word: int) -> tuple[Array, Array]:
         """The samples, and the gains as the receiver knows them."""
-        link, conditions, stream = self._link, self._link.conditions, self._stream
+        link = self._link
+        conditions = self._link.conditions
+        stream = self._stream
         symbols = conditions.modem.modulate(self._layout.to_stream(words, first_word))
-        tones, start = (
-            symbols.reshape(-1, conditions.modem.samples_per_symbol),
-            self._layout.symbols(first_word),
-        )
+        tones = symbols.reshape(-1, conditions.modem.samples_per_symbol)
+        start = self._layout.symbols(first_word)
         true, known, crosstalk, equaliser = draw_gains(
             conditions, link.noise_var, stream, len(tones), start
         )

@@ -13,7 +13,8 @@ from fadecode.numerics.variates import Stream
 from fadecode.numerics.vectors import WIDTH, full_like, load, store
 
 TAPS = 16  # the pilots that serve each symbol
-_LONGEST_PATTERN, _SHORTEST_PATTERN = 1 << 17, 256  # symbols
+_LONGEST_PATTERN = 1 << 17  # symbols
+_SHORTEST_PATTERN = 256
 _ESTIMATES = Buffer()
 
 
@@ -44,7 +45,9 @@ class Pilots:
     """Every `spacing`-th symbol is a pilot of unit energy. Two transmit antennas take turns."""
 
     def __init__(self, channel: Channel, spacing: int, noise_var: float) -> None:
-        self._channel, self._spacing, self._noise_var = channel, spacing, noise_var
+        self._channel = channel
+        self._spacing = spacing
+        self._noise_var = noise_var
         stride = spacing * channel.array.tx
         self._pattern = math.lcm(stride, channel.period)
         self._pattern *= -(-_SHORTEST_PATTERN // self._pattern)
@@ -60,10 +63,14 @@ class Pilots:
 
     def observe(self, stream: Stream, count: int, start: int) -> tuple[Array, Array]:
         """The (rx, tx, count) gains of data symbols from number `start` on, and their estimates."""
-        channel, spacing, each = self._channel, self._spacing, self.errors.size
+        channel = self._channel
+        spacing = self._spacing
+        each = self.errors.size
         first, skipped = divmod(start, each)
-        patterns, stride = -(-(skipped + count) // each), spacing * channel.array.tx
-        margin, length = TAPS * stride, patterns * self._pattern
+        patterns = -(-(skipped + count) // each)
+        stride = spacing * channel.array.tx
+        margin = TAPS * stride
+        length = patterns * self._pattern
         lead = -(-margin // self._pattern) * self._pattern  # keeps numbers positive
         paths = channel.paths(stream, length + 2 * margin, lead + first * self._pattern - margin)
         estimates = np.empty((*paths.shape[:2], count), np.complex64)
@@ -99,7 +106,8 @@ def _wiener(
             -(-(edge - offset) // stride) for edge in (begins, begins + channel.period)
         )
         first = np.maximum(np.minimum(first, beyond - TAPS), np.minimum(lowest, first + TAPS // 2))
-    weights, errors = np.empty((data.size, TAPS), complex), np.empty(data.size)
+    weights = np.empty((data.size, TAPS), complex)
+    errors = np.empty(data.size)
     for part in np.array_split(np.arange(data.size), -(-data.size // 2048)):
         starts, which = np.unique(first[part], return_inverse=True)
         places = offset + stride * (starts[:, None] + np.arange(TAPS))
@@ -134,13 +142,13 @@ def _interpolate(
             near = heard[pattern * pilots + starts[group] :]
             real = imaginary = crossed = turned = full_like(out, 0)
             for tap in range(min(table.shape[2], near.size)):
-                x, y = load(table[group, 0], tap * WIDTH), load(table[group, 1], tap * WIDTH)
-                a, b = near[tap].real, near[tap].imag
-                real, crossed, imaginary, turned = (
-                    real + a * x,
-                    crossed + b * y,
-                    imaginary + a * y,
-                    turned + b * x,
-                )
+                x = load(table[group, 0], tap * WIDTH)
+                y = load(table[group, 1], tap * WIDTH)
+                a = near[tap].real
+                b = near[tap].imag
+                real = real + a * x
+                crossed = crossed + b * y
+                imaginary = imaginary + a * y
+                turned = turned + b * x
             store(out[0], pattern * each + group * WIDTH, real - crossed)
             store(out[1], pattern * each + group * WIDTH, imaginary + turned)

@@ -18,8 +18,11 @@ class Reception:
     def __init__(
         self, modem: Modem, arrangement: Arrangement, signal: Array, gain: Array, noise_var: float
     ) -> None:
-        self._modem, self._arrangement = modem, arrangement
-        self._signal, self._gain, self.noise_var = signal, gain, noise_var
+        self._modem = modem
+        self._arrangement = arrangement
+        self._signal = signal
+        self._gain = gain
+        self.noise_var = noise_var
         self.views: dict[str, tuple[Array, Array]] = {}
 
     def inputs(self, reliability: str) -> tuple[Array, Array]:
@@ -29,7 +32,9 @@ class Reception:
         return self.views[reliability]
 
     def _view(self, reliability: str, by_symbol: Buffer, by_bit: Buffer) -> tuple[Array, Array]:
-        modem, arrangement, gain = self._modem, self._arrangement, self._gain
+        modem = self._modem
+        arrangement = self._arrangement
+        gain = self._gain
         planes = modem.bits_per_symbol, gain.size
         if reliability == "soft":
             llr = by_symbol.shaped(planes, gain.dtype)
@@ -50,4 +55,5 @@ class Reception:
 @kernel
 def _split_signs(llr: Array, bits: Array) -> None:
     for i in range(llr.size):
-        bits[i], llr[i] = llr[i] < 0, abs(llr[i])
+        bits[i] = llr[i] < 0
+        llr[i] = abs(llr[i])

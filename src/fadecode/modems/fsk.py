@@ -13,7 +13,8 @@ from fadecode.numerics.jit import Array, Scalar, inline, kernel
 from fadecode.numerics.variates import Stream
 
 _TILE = 9216  # symbols whose noise stays in the cache
-_NOISE, _ENERGIES = Buffer(), Buffer()
+_NOISE = Buffer()
+_ENERGIES = Buffer()
 # I0's two approximations in Abramowitz and Stegun's handbook, 9.8.1 and 9.8.2, good to 2e-7.
 _NEAR = (0.0045813, 0.0360768, 0.2659732, 1.2067492, 3.0899424, 3.5156229, 1.0)
 _FAR = (
@@ -32,7 +33,10 @@ _FAR = (
 class Fsk2(Modem):
     """A symbol is two samples, one for each tone. A received signal is their two energies."""
 
-    axes, samples_per_symbol, has_exact_rate, is_coherent = 4, 2, True, False
+    axes = 4
+    samples_per_symbol = 2
+    has_exact_rate = True
+    is_coherent = False
 
     def __init__(self) -> None:
         super().__init__("fsk2", np.array([1, 1j]))
@@ -62,7 +66,8 @@ class Fsk2(Modem):
     ) -> Array:
         energies = _ENERGIES(2, gain.size)
         for start in range(0, gain.size, _TILE):
-            noise, part = _NOISE(3, _TILE), slice(start, start + _TILE)
+            noise = _NOISE(3, _TILE)
+            part = slice(start, start + _TILE)
             stream.normal(noise[:2].reshape(-1), math.sqrt(noise_var / 2))
             stream.rayleigh(noise[2])
             _send(
@@ -106,9 +111,12 @@ def _send(
     for i in range(gain_im.size):
         noise[1, i] += gain_im[i]
     for i in range(gain.size):
-        along, across = gain[i] + noise[0, i], noise[1, i]
-        sent, silent = along * along + across * across, noise_var * noise[2, i] * noise[2, i]
-        out[0][i], out[1][i] = silent if bits[i] else sent, sent if bits[i] else silent
+        along = gain[i] + noise[0, i]
+        across = noise[1, i]
+        sent = along * along + across * across
+        silent = noise_var * noise[2, i] * noise[2, i]
+        out[0][i] = silent if bits[i] else sent
+        out[1][i] = sent if bits[i] else silent
 
 
 @inline

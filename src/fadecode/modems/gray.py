@@ -34,7 +34,8 @@ class SquareQam(Modem):
     has_exact_rate = True
 
     def __init__(self, name: str, bits_per_axis: int) -> None:
-        levels, self.is_binary = np.array([1.0, -1.0]), bits_per_axis == 1
+        levels = np.array([1.0, -1.0])
+        self.is_binary = bits_per_axis == 1
         for done in range(1, bits_per_axis):
             levels = np.concatenate([2**done - levels, levels - 2**done])
         self._half_step = float(np.mean(2 * levels**2) ** -0.5)

@@ -29,7 +29,8 @@ def add_points(
         for i in range(labels.size):
             labels[i] = labels[i] + labels[i] + planes[place, i]
     for axis in range(2):
-        row, levels = signal[axis], points[axis]
+        row = signal[axis]
+        levels = points[axis]
         for i in range(labels.size):
             row[i] += gain[i] * levels[labels[i]]
     for i in range(gain_im.size):
@@ -46,10 +47,8 @@ def add_square(planes: Array, half_step: float, gain: Array, work: Array, signal
             for i in range(amplitude.size):
                 work[i] = 0
             for done in range(len(planes) // 2):
-                bits, fold = (
-                    planes[len(planes) - 2 - 2 * done + axis, start:],
-                    np.float32(1 << done),
-                )
+                bits = planes[len(planes) - 2 - 2 * done + axis, start:]
+                fold = np.float32(1 << done)
                 for i in range(amplitude.size):
                     work[i] = work[i] - fold if bits[i] else fold - work[i]
             row = signal[axis, start:]
@@ -69,12 +68,14 @@ def slice_square(signal: Array, gain: Array, folds: Array, work: Array, planes: 
     for start in range(0, gain.size, TILE):
         amplitude = gain[start : start + TILE]
         for axis in range(2):
-            received, bits = signal[axis, start:], planes[axis, start:]
+            received = signal[axis, start:]
+            bits = planes[axis, start:]
             for i in range(amplitude.size):
                 work[i] = received[i]
                 bits[i] = received[i] < 0
             for level in range(folds.size):
-                fold, bits = folds[level], planes[2 * level + 2 + axis, start:]
+                fold = folds[level]
+                bits = planes[2 * level + 2 + axis, start:]
                 for i in range(amplitude.size):
                     work[i] = fold * amplitude[i] - abs(work[i])
                     bits[i] = work[i] < 0
@@ -88,7 +89,8 @@ def _distances(signal: Array, start: int, gain: Array, points: Array, out: Array
         for i in range(gain.size):
             row[i] = 0
         for axis in range(len(points)):
-            level, received = points[axis, point], signal[axis, start:]
+            level = points[axis, point]
+            received = signal[axis, start:]
             for i in range(gain.size):
                 faded = gain[i] * level
                 row[i] += faded * (faded - received[i] - received[i])
@@ -97,19 +99,26 @@ def _distances(signal: Array, start: int, gain: Array, points: Array, out: Array
 @kernel
 def slice_nearest(signal: Array, gain: Array, points: Array, work: Array, planes: Array) -> None:
     """`work` is (points + 2, TILE)."""
-    least, label = work[len(work) - 1], work[len(work) - 2]
+    least = work[len(work) - 1]
+    label = work[len(work) - 2]
     for start in range(0, gain.size, TILE):
         count = min(TILE, gain.size - start)
         _distances(signal, start, gain[start : start + count], points, work)
         for i in range(count):
-            least[i], label[i] = np.inf, 0
+            least[i] = np.inf
+            label[i] = 0
         for point in range(points.shape[1]):
-            row, number = work[point], np.float32(point)
+            row = work[point]
+            number = np.float32(point)
             for i in range(count):
-                old, distance, shortest = label[i], row[i], least[i]
-                label[i], least[i] = number if distance < shortest else old, min(shortest, distance)
+                old = label[i]
+                distance = row[i]
+                shortest = least[i]
+                label[i] = number if distance < shortest else old
+                least[i] = min(shortest, distance)
         for place in range(len(planes)):
-            bits, mask = planes[place, start:], 1 << (len(planes) - 1 - place)
+            bits = planes[place, start:]
+            mask = 1 << (len(planes) - 1 - place)
             for i in range(count):
                 bits[i] = np.int32(label[i]) & mask != 0
 
@@ -125,7 +134,8 @@ def log_ratios(
     llr: Array,
 ) -> None:
     """`scale` is 1/N0 and `work` is (points + 4, TILE)."""
-    size, (first, step) = points.shape[1], rows
+    size = points.shape[1]
+    (first, step) = rows
     for start in range(0, gain.size, TILE):
         count = min(TILE, gain.size - start)
         _distances(signal, start, gain[start : start + count], points, work)
@@ -133,9 +143,11 @@ def log_ratios(
         for place in range(first, len(llr), step):
             mask >>= 1
             for side in range(2):
-                least, total = work[size + side], work[size + 2 + side]
+                least = work[size + side]
+                total = work[size + 2 + side]
                 for i in range(count):
-                    least[i], total[i] = np.inf, 0
+                    least[i] = np.inf
+                    total[i] = 0
                 for point in range(size):
                     if (point & mask != 0) == side:
                         for i in range(count):
@@ -159,10 +171,12 @@ def scaled_product(signal: Array, gain: Array, scale: Scalar, llr: Array) -> Non
 @kernel
 def interpolate_odds(gain: Array, scale: Scalar, table: Array, out: Array) -> None:
     """`table` holds log-odds / (x + x^2) on an even grid of x / (1 + x), with x = gain * scale."""
-    one, top = np.float32(1), np.float32(table.size - 2)
+    one = np.float32(1)
+    top = np.float32(table.size - 2)
     for i in range(out.size):
         x = gain[i] * scale
         position = x / (one + x) * top
         cell = np.uint32(position)
-        low, high = table[cell], table[cell + np.uint32(1)]
+        low = table[cell]
+        high = table[cell + np.uint32(1)]
         out[i] = (low + (high - low) * (position - np.float32(cell))) * x * (one + x)

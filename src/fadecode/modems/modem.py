@@ -15,7 +15,9 @@ from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.variates import Stream
 
 _ODDS_CELLS = 2048
-_LABELS, _DISTANCES, _NOISE = Buffer(np.uint8), Buffer(), Buffer()
+_LABELS = Buffer(np.uint8)
+_DISTANCES = Buffer()
+_NOISE = Buffer()
 
 
 class Modem:
@@ -33,7 +35,8 @@ class Modem:
     axes = 2  # real dimensions that the receiver needs
     is_bpsk = False
     has_exact_rate = False
-    is_coherent, samples_per_symbol = True, 1
+    is_coherent = True
+    samples_per_symbol = 1
     is_binary = False  # whether each bit has an axis to itself
 
     def __init__(self, name: str, points: Array) -> None:
@@ -53,7 +56,8 @@ class Modem:
         >>> fc.modem("bpsk").modulate([0, 1]).real.tolist()
         [1.0, -1.0]
         """
-        bits, m = np.atleast_1d(arrays.binary("bits", bits)), self.bits_per_symbol
+        bits = np.atleast_1d(arrays.binary("bits", bits))
+        m = self.bits_per_symbol
         if bits.shape[-1] % m:
             raise InputError(f"bits has shape {bits.shape}; its last axis must divide by {m}")
         grouped = bits.reshape(*bits.shape[:-1], bits.shape[-1] // m, m)
