@@ -2,7 +2,8 @@
 
 import numpy as np
 
-LENGTH, FRAMES = 8, 8192
+LENGTH = 8
+FRAMES = 8192
 BITS = LENGTH * FRAMES
 EXACT_WER = 0.06875232
 _NOISE_VAR = 0.1 * LENGTH / (LENGTH - 1)
@@ -23,15 +24,19 @@ class Baseline:
         packed[-1] = np.bitwise_xor.reduce(packed[:-1])
         sent = np.unpackbits(packed.view(np.uint8), axis=1).view(bool)
 
-        draws, received, half = self._draws, self._received, LENGTH // 2
+        draws = self._draws
+        received = self._received
+        half = LENGTH // 2
         raw = self._source.random_raw(BITS).view(np.int32).reshape(draws.shape)
         np.copyto(draws, raw, casting="unsafe")
-        sizes, angle = draws[:-half], draws[-half:]
+        sizes = draws[:-half]
+        angle = draws[-half:]
         sizes += 0.5
         np.abs(sizes, out=sizes)
         angle *= 2 * np.pi * 2.0**-32
         np.log(sizes, out=sizes)
-        gain, radius = sizes[:LENGTH], sizes[LENGTH:]
+        gain = sizes[:LENGTH]
+        radius = sizes[LENGTH:]
         np.subtract(_LOG_RANGE, sizes, out=sizes)
         radius *= _NOISE_VAR
         np.sqrt(sizes, out=sizes)

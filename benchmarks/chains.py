@@ -48,10 +48,12 @@ def chain(spec="spc:8", decoder="flip", workers=1, **link):
 
 
 def speed():
-    batches, rows = 1500, []
+    batches = 1500
+    rows = []
     for *case, target in CHAINS:
         run = chain(*case[:2], modulation=case[2])
-        row, exact = run()[0], fc.theory(*case[:2], 10, modulation=case[2])[0]["wer"]
+        row = run()[0]
+        exact = fc.theory(*case[:2], 10, modulation=case[2])[0]["wer"]
         assert abs(row["wer"] - exact) <= 1.25 * (row["wer_high"] - row["wer_low"]), case
         ours, theirs, ratio = duel(run, partial(Baseline().run, batches))
         speeds = f"{WORK / ours / 1e6:.0f}", f"{batches * BITS / theirs / 1e6:.0f}"
@@ -77,7 +79,8 @@ def workers():
     with ProcessPoolExecutor(2) as pool:
         runs = {"one": chain(), "two": chain(workers=2)}
         times = medians(runs | {"apart": lambda: list(pool.map(_whole_chain, range(2)))}, 15)
-    apart, two = 2 * times["one"] / times["apart"], times["one"] / times["two"]
+    apart = 2 * times["one"] / times["apart"]
+    two = times["one"] / times["two"]
     cells = f"{apart:.2f}", f"{two:.2f}", *against(two / apart, 0.95)
     report(
         "A second core", ("two separate runs", "two workers", "share", "target", "result"), [cells]
@@ -85,12 +88,16 @@ def workers():
 
 
 def stages():
-    decoder, stream = fc.decoder("flip", "spc:8"), Stream("stages")
-    link, lanes = Link(decoder.code, Conditions.parse(), 10), Chunks(8, 1, 1).lanes(1000)
+    decoder = fc.decoder("flip", "spc:8")
+    stream = Stream("stages")
+    link = Link(decoder.code, Conditions.parse(), 10)
+    lanes = Chunks(8, 1, 1).lanes(1000)
     sent = link.random_words(stream, lanes)
-    gain, spare = stream.rayleigh(np.empty(sent.size, "f4")), np.empty(sent.size, "f4")
+    gain = stream.rayleigh(np.empty(sent.size, "f4"))
+    spare = np.empty(sent.size, "f4")
     receive = partial(link.transmit, stream, sent, {"gain"})
-    inputs, out = receive().inputs("gain"), np.empty_like(sent)
+    inputs = receive().inputs("gain")
+    out = np.empty_like(sent)
     steps = {
         "messages and encoder": partial(link.random_words, stream, lanes),
         "(fades alone)": partial(stream.rayleigh, gain),

@@ -12,7 +12,9 @@ from unicorn import arm_const as arm
 CC = [sys.executable, "-m", "ziglang", "cc"]
 _TARGET = ["-target", "thumb-freestanding-eabi", "-mcpu=cortex_m0", "-Os", "-fno-unwind-tables"]
 _LINK = ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
-_RAM, _RAM_BYTES, _ARRAY_BYTES = 0x2000_0000, 1 << 20, 4096
+_RAM = 0x2000_0000
+_RAM_BYTES = 1 << 20
+_ARRAY_BYTES = 4096
 _PAINT = 0xA5
 
 
@@ -40,7 +42,8 @@ class Board:
 
     def call(self, *arrays):
         """Its result. The arrays lie at the start of RAM, and the stack at the end."""
-        core, free = self._core, _RAM_BYTES - 3 * _ARRAY_BYTES
+        core = self._core
+        free = _RAM_BYTES - 3 * _ARRAY_BYTES
         for i, array in enumerate(arrays):
             core.mem_write(_RAM + i * _ARRAY_BYTES, array.astype(np.uint8).tobytes())
             core.reg_write(arm.UC_ARM_REG_R0 + i, _RAM + i * _ARRAY_BYTES)

@@ -17,7 +17,8 @@ CONTESTS = [
 
 
 def received_llrs(code, ebn0_db, count):
-    rng, modem = np.random.default_rng(0), fc.modem("bpsk")
+    rng = np.random.default_rng(0)
+    modem = fc.modem("bpsk")
     noise_var = 10 ** (-ebn0_db / 10) / code.rate
     symbols = modem.modulate(code.encode(rng.integers(0, 2, (count, code.k))))
     samples, gains = fc.channel("rayleigh").transmit(symbols, noise_var, rng)
@@ -25,8 +26,10 @@ def received_llrs(code, ebn0_db, count):
 
 
 def flip():
-    rng, shape = np.random.default_rng(0), (4 << 20, 8)
-    bits, gains = rng.integers(0, 2, shape, np.uint8), rng.random(shape, np.float32)
+    rng = np.random.default_rng(0)
+    shape = (4 << 20, 8)
+    bits = rng.integers(0, 2, shape, np.uint8)
+    gains = rng.random(shape, np.float32)
     *times, ratio = duel(
         lambda: fc.flip_decode(bits, gains), lambda: (bits.copy(), gains.min()), 99
     )
@@ -43,12 +46,14 @@ def searches():
     rows = []
     for spec, name, ebn0_db, count, make_peer, peer_count, batch, target in CONTESTS:
         decoder = fc.decoder(name, spec)
-        llr, peer = received_llrs(decoder.code, ebn0_db, count), make_peer(decoder.code)
+        llr = received_llrs(decoder.code, ebn0_db, count)
+        peer = make_peer(decoder.code)
         runs = {"ours": partial(decoder.decode_llr, llr)}
         if peer:
             runs["peer"] = partial(in_batches, peer, llr[:peer_count], batch)
         times = medians(runs, rounds=5)
-        ours, cells = count / times["ours"], ["not installed", "", "", "", ""]
+        ours = count / times["ours"]
+        cells = ["not installed", "", "", "", ""]
         if peer:
             theirs = peer_count / times["peer"]
             same = (runs["peer"]() == runs["ours"]()[:peer_count]).all(axis=1).mean()

@@ -8,7 +8,8 @@ from timing import report
 
 import fadecode as fc
 
-WORDS, WER = 100, 1e-4
+WORDS = 100
+WER = 1e-4
 CASES = [  # with the targets for instructions and flash
     ("spc:8", "flip", 130, 100),
     ("lora:8", "hard", None, None),
@@ -24,7 +25,8 @@ CASES = [  # with the targets for instructions and flash
 
 def words_with_errors(code):
     """Bits and gain bytes on Rayleigh fading at Es/N0 = 5 dB. Clean words take less time."""
-    rng, noise_var = np.random.default_rng(0), 10**-0.5
+    rng = np.random.default_rng(0)
+    noise_var = 10**-0.5
     sent = code.encode(rng.integers(0, 2, (20 * WORDS, code.k)))
     gains = rng.rayleigh(0.5**0.5, sent.shape)
     bits = gains * (1.0 - 2 * sent) + rng.normal(0, (noise_var / 2) ** 0.5, sent.shape) < 0

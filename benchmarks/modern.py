@@ -22,7 +22,8 @@ CHAINS = [
 
 
 def chains():
-    rows, batches = [], 800
+    rows = []
+    batches = 800
     for spec, name, ebn0_db, frames, theirs, target in CHAINS:
         run = partial(
             fc.simulate, fc.code(spec), name, ebn0_db, channel="awgn", frames=frames, workers=1
@@ -52,7 +53,8 @@ class ExactCancellation:
     def descend(self, llr, is_data):
         if len(is_data) == 1:
             return ((llr < 0) & is_data).astype(np.uint8)
-        (a, b), (early, late) = np.split(llr, 2, axis=1), np.split(is_data, 2)
+        (a, b) = np.split(llr, 2, axis=1)
+        (early, late) = np.split(is_data, 2)
         left = self.descend(np.logaddexp(0, a + b) - np.logaddexp(a, b), early)
         right = self.descend(b + (1 - 2.0 * left) * a, late)
         return np.hstack([left ^ right, right])

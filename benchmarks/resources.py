@@ -67,8 +67,11 @@ def memory():
 
 
 def streaming():
-    rng, shape, repeats = np.random.default_rng(0), (5_000_000, 8), 10
-    bits, gains = rng.integers(0, 2, shape, np.uint8), rng.random(shape, np.float32)
+    rng = np.random.default_rng(0)
+    shape = (5_000_000, 8)
+    repeats = 10
+    bits = rng.integers(0, 2, shape, np.uint8)
+    gains = rng.random(shape, np.float32)
     with tempfile.TemporaryDirectory() as folder:
         paths = {name: str(Path(folder, name)) for name in ("bits.u8", "gains.f32", "out.u8")}
         for name, block in (("bits.u8", bits), ("gains.f32", gains)):
@@ -77,7 +80,8 @@ def streaming():
                     block.tofile(file)
         os.sync()
         files = {"bits": paths["bits.u8"], "gains": paths["gains.f32"], "out": paths["out.u8"]}
-        rows, flags = [], [f"--{name}={path}" for name, path in files.items()]
+        rows = []
+        flags = [f"--{name}={path}" for name, path in files.items()]
         runs = {
             "files": lambda: fc.decode_file("spc:8", "flip", **files),
             "copy": lambda: copy_through(files, bits.size * repeats),
@@ -114,7 +118,8 @@ def cluster():
     ):
         *_, ratio = duel(lambda: run(workers=1), lambda: run(executor=client), rounds=7)
         # This process holds both the scheduler and the client. Each tiny point is one task.
-        began, tasks = time.process_time(), 1000
+        began = time.process_time()
+        tasks = 1000
         fc.simulate("spc:8", "flip", np.arange(tasks) / 100, frames=1, executor=client)
         each = (time.process_time() - began) / tasks
     cells = f"{ratio - 1:.1%}", f"{each * 1e3:.1f}", f"{0.5 / each:.0f}"

@@ -20,7 +20,8 @@ SEEDS = 100
 def times():
     rows = []
     for *case, target in CASES:
-        seeds, found = iter(range(99)), []
+        seeds = iter(range(99))
+        found = []
 
         def weighted(case=case, seeds=seeds, found=found):
             found.extend(fc.simulate(*case, method="importance", seed=next(seeds)))
@@ -67,9 +68,11 @@ class WrapsHard:
 
 
 def coverage():
-    rows, seeds = [], int(os.environ.get("SEEDS", SEEDS))
+    rows = []
+    seeds = int(os.environ.get("SEEDS", SEEDS))
     for spec, name, ebn0_db, link in HARD_CASES:
-        code, found = fc.code(spec), []
+        code = fc.code(spec)
+        found = []
         run = partial(
             fc.simulate,
             code,
@@ -88,10 +91,8 @@ def coverage():
         block_length = (
             sum(row["wer_low"] <= known["wer"] <= row["wer_high"] for row in found) / seeds
         )
-        mean, flagged = (
-            sum(row["wer"] for row in found) / seeds / known["wer"],
-            sum(not row["reliable"] for row in found),
-        )
+        mean = sum(row["wer"] for row in found) / seeds / known["wer"]
+        flagged = sum(not row["reliable"] for row in found)
         case = f"{spec} {name} {ebn0_db} dB {' '.join(map(str, link.values()))[:24]}"
         rows.append(
             (
@@ -141,10 +142,8 @@ def bounds():
 
 
 def diversity():
-    codes, decoders = (
-        ["spc:8", "hamming:7,4", "bch:15,7", "golay:24,12"],
-        ["hard", "flip", "csi-ml", "ml"],
-    )
+    codes = ["spc:8", "hamming:7,4", "bch:15,7", "golay:24,12"]
+    decoders = ["hard", "flip", "csi-ml", "ml"]
     found = []
     spent = seconds(lambda: found.extend(fc.diversity(codes, decoders)))
     found.extend(fc.diversity("spc:8", decoders, channel="nakagami:2"))

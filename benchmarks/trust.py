@@ -19,11 +19,10 @@ EDGES = 10.0 ** np.arange(-4, 1)
 
 
 def received(code, channel, ebn0_db, count, is_soft):
-    rng, modem = np.random.default_rng(0), fc.modem("bpsk")
-    noise_var, words = (
-        10 ** (-ebn0_db / 10) / code.rate,
-        code.encode(rng.integers(0, 2, (count, code.k))),
-    )
+    rng = np.random.default_rng(0)
+    modem = fc.modem("bpsk")
+    noise_var = 10 ** (-ebn0_db / 10) / code.rate
+    words = code.encode(rng.integers(0, 2, (count, code.k)))
     samples, gains = fc.channel(channel).transmit(modem.modulate(words), noise_var, rng)
     llr = modem.llr(samples, gains, noise_var)
     log_odds = abs(llr) if is_soft else modem.gain_reliability(gains, noise_var)
@@ -31,7 +30,8 @@ def received(code, channel, ebn0_db, count, is_soft):
 
 
 def calibration():
-    figure, rows = Figure(figsize=(11, 3.8), layout="constrained"), []
+    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    rows = []
     for ax, (spec, search, count, *points) in zip(
         figure.subplots(1, 3, sharey=True), CASES, strict=True
     ):
@@ -41,10 +41,8 @@ def calibration():
                 decoder = fc.decoder(prefix + search, code)
                 words, *inputs = received(code, channel, ebn0_db, count, not prefix)
                 found = decoder.assess(*inputs)
-                doubt, wrong = (
-                    found.doubt[found.accepted],
-                    (found.words != words).any(axis=1)[found.accepted],
-                )
+                doubt = found.doubt[found.accepted]
+                wrong = (found.words != words).any(axis=1)[found.accepted]
                 seen, errors, expected = (
                     np.histogram(doubt, EDGES, weights=w)[0] for w in (None, wrong * 1.0, doubt)
                 )

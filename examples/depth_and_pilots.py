@@ -13,7 +13,8 @@ import fadecode as fc
 
 DOPPLER = float(sys.argv[1]) if sys.argv[1:] else 0.01
 CHANNEL = f"rayleigh:doppler={DOPPLER}"
-WER, ALLOWED_DB = 1e-3, 1.0
+WER = 1e-3
+ALLOWED_DB = 1.0
 DEPTHS = sorted({math.ceil(cycles / DOPPLER) for cycles in (0.04, 0.08, 0.16, 0.24, 0.32, 0.64)})
 PILOTS = {4: "^", 8: "D", 16: "v", None: "o"}  # and their markers; None is perfect gains
 

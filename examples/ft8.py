@@ -13,12 +13,14 @@ import fadecode as fc
 DECODER = "osd:3,accept=0.9,present=0.2"  # about one candidate in five is a signal
 SCALE = 0.5  # ft8_lib scales its LLRs to a variance of 24, about twice their true size
 
-code, sent = fc.code("ft8"), None
+code = fc.code("ft8")
+sent = None
 if sys.argv[1:]:
     llr = np.load(sys.argv[1])
 else:
     rng = np.random.default_rng(0)
-    sent, llr = rng.integers(0, 2, (50, code.k)), rng.normal(0, 0.8, (250, code.n))
+    sent = rng.integers(0, 2, (50, code.k))
+    llr = rng.normal(0, 0.8, (250, code.n))
     llr[:50] += 1 - 2.0 * code.encode(sent)
     llr *= 24**0.5 / llr.std(axis=1, keepdims=True)
 

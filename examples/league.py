@@ -25,7 +25,8 @@ COLOURS = ("#0072B2", "#D55E00", "#000000", "#009E73", "#CC79A7", "#E69F00")
 
 def descend(code, decoder, ebn0_db):
     """Points down to just below the target. The last step aims for it, to save frames."""
-    rows, step = [], 1.0
+    rows = []
+    step = 1.0
     while not rows or rows[-1]["wer"] > TARGET:
         budget = {"errors": 60, "max_frames": round(100 / TARGET), "out": "league.csv"}
         rows += fc.simulate(code, decoder, ebn0_db, **budget)
@@ -37,7 +38,8 @@ def descend(code, decoder, ebn0_db):
 
 
 figure = Figure(figsize=(12, 4.4), layout="constrained")
-panels, table = figure.subplots(1, 3, sharey=True), []
+panels = figure.subplots(1, 3, sharey=True)
+table = []
 for (name, (spec, search)), colour, marker in zip(CODES.items(), COLOURS, "os^DP<", strict=True):
     code = fc.code(spec)
     table.append({"code": name})

@@ -10,7 +10,8 @@ class HardThenFlip:
 
     def __init__(self, code):
         self.code = code
-        self.hard, self.flip = fc.decoder("hard", code), fc.decoder("flip", code)
+        self.hard = fc.decoder("hard", code)
+        self.flip = fc.decoder("flip", code)
 
     def decode(self, bits, reliability):
         words = self.hard.decode(bits)

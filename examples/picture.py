@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 import fadecode as fc
 
-CODE, EBN0_DB = "spc:4", 13
+CODE = "spc:4"
+EBN0_DB = 13
 
 y, x = np.mgrid[1:-1:160j, -1:1:160j]
 picture = np.stack([130 - 70 * y, 185 - 45 * y, 245 + 0 * y], axis=-1).astype(np.uint8)

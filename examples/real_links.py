@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 
 import fadecode as fc
 
-PRECISION, WER = float(sys.argv[1]) if sys.argv[1:] else 0.1, 1e-3
-CARRIERS, SPACINGS = [24, 48, 96, 192, 384, 768, 1536], [3, 5, 8, 12, 16, 24, 32]
+PRECISION = float(sys.argv[1]) if sys.argv[1:] else 0.1
+WER = 1e-3
+CARRIERS = [24, 48, 96, 192, 384, 768, 1536]
+SPACINGS = [3, 5, 8, 12, 16, 24, 32]
 
 
 def needed(code, decoder, **link):

@@ -10,7 +10,8 @@ THRESHOLDS = [0.5, 0.8, 0.95, 0.99, 0.998]
 class DetectOnly:
     """Corrects nothing, so a word that fails a check is rejected."""
 
-    name, reliability = "detection alone", "none"
+    name = "detection alone"
+    reliability = "none"
 
     def decode(self, bits, reliability):
         return bits
@@ -20,7 +21,8 @@ figure = Figure(figsize=(10, 4), layout="constrained")
 for ax, (code, ebn0_db) in zip(figure.subplots(1, 2), [("spc:8", 15), ("pocsag", 6)], strict=True):
     decoders = [DetectOnly, "flip", *(f"csi-ml:accept={p}" for p in THRESHOLDS)]
     results = fc.simulate(code, decoders, ebn0_db, errors=50, stop_on="undetected", max_frames=3e6)
-    x, y = results["rejection_rate"], results["uer"]
+    x = results["rejection_rate"]
+    y = results["uer"]
     ax.plot(x[0], y[0], "s", color="#0072B2", label="detection alone")
     ax.plot(x[1], y[1], "^", color="#D55E00", label="flip", clip_on=False)
     ax.plot(x[2:], y[2:], "o-", color="black", markersize=4, label="csi-ml:accept=P")

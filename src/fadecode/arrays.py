@@ -15,7 +15,10 @@ class BadValue(InputError):
 
     def __init__(self, name: str, index: tuple[int, ...], value: object, rule: str) -> None:
         super().__init__(f"{name}{list(index) or ''} is {value}; {rule}")
-        self.name, self.index, self.value, self.rule = name, index, value, rule
+        self.name = name
+        self.index = index
+        self.value = value
+        self.rule = rule
 
 
 def numbers(name: str, values: ArrayLike, *, complex_ok: bool = False) -> Array:

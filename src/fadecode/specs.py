@@ -84,7 +84,8 @@ def explained(kind: str, text: str) -> Iterator[None]:
 
 
 def _split(name: str, rest: str) -> Spec:
-    args, keys = [], {}
+    args = []
+    keys = {}
     if not rest.strip():
         return Spec(name, (), {})
     for part in rest.lower().split(","):

@@ -31,10 +31,8 @@ def bound(
     '1e-05 6e-05 9e-05'
     """
     n = whole_number("n", n, 1, MAX_LENGTH)
-    params, link = (
-        rates.CodeParameters(n, whole_number("k", k, 1, n), 1, False),
-        Conditions.parse(channel=channel),
-    )
+    params = rates.CodeParameters(n, whole_number("k", k, 1, n), 1, False)
+    link = Conditions.parse(channel=channel)
     labels = {"n": n, "k": params.k, "channel": link.channel.name}
     labels["receiver"] = one_of("receiver", receiver, ["soft", "csi", "hard"])
     if not link.channel.memoryless or not (link.channel.fading or link.channel.is_steady):
@@ -52,14 +50,16 @@ def gap_to_converse(decoder: Decoder, link: Conditions, wer: float, ebn0_db: flo
     """By how many dB the best code of its size could beat a decoder, with the same receiver."""
     from scipy.optimize import brentq
 
-    params, receiver = rates.CodeParameters.of(decoder.code), receiver_of(decoder.reliability)
+    params = rates.CodeParameters.of(decoder.code)
+    receiver = receiver_of(decoder.reliability)
 
     def excess(at: float) -> float:
         least = converse(rates.bit_channel(params, receiver, link, at), params.n, params.k)
         return math.log(max(least, 1e-300) / wer)
 
     try:
-        low, high = -30.0, min(ebn0_db + 1, 200)
+        low = -30.0
+        high = min(ebn0_db + 1, 200)
         if not link.modem.is_binary or params.n > MAX_LENGTH or not excess(low) > 0 > excess(high):
             return None
     except rates.NoFormula:

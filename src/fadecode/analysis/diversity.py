@@ -96,7 +96,8 @@ def _climb(decoder: Decoder, probe: Probe) -> tuple[_Slope | None, str]:
 
     Plain simulation takes smaller steps, which hide more drift, so it must agree twice running.
     """
-    fading, weighted = probe.link.channel.fading, probe.reaches_tail(decoder)
+    fading = probe.link.channel.fading
+    weighted = probe.reaches_tail(decoder)
     start = round(20 + 10 * math.log10(fading.tail_snr)) if weighted and fading else 5
     step, agreements = (10, 1) if weighted else (5, 2)
     readings: list[Reading] = []

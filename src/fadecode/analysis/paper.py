@@ -36,7 +36,8 @@ def reproduce(
     >>> reproduce("figures")[0]["holds"]
     True
     """
-    folder, run = Path(out), {"seed": seed, "workers": workers}
+    folder = Path(out)
+    run = {"seed": seed, "workers": workers}
     try:
         os.makedirs(folder, exist_ok=True)
     except OSError as error:
@@ -116,8 +117,10 @@ def _qam_claims(run: dict[str, Any]) -> Iterator[Row]:
 
 def _time_claim() -> Row:
     """Fit time a word = c n^power, on equal numbers of bits."""
-    rng, lengths = np.random.default_rng(0), [32, 64, 128, 256, 512, 1024]
-    bits, gains = rng.integers(0, 2, 1 << 21, np.uint8), rng.random(1 << 21, np.float32)
+    rng = np.random.default_rng(0)
+    lengths = [32, 64, 128, 256, 512, 1024]
+    bits = rng.integers(0, 2, 1 << 21, np.uint8)
+    gains = rng.random(1 << 21, np.float32)
     best = dict.fromkeys(lengths, np.inf)
     for _, n in product(range(5), lengths):
         began = time.perf_counter()

@@ -23,7 +23,8 @@ from fadecode.sampling import importance
 
 DEFAULT_MAX_FRAMES = 10**8
 _MOST_WEIGHTED_FRAMES = 5 * 10**6  # if importance sampling needs more, more will not mend it
-_GLANCE_PRECISION, _GLANCE_FRAMES = 0.3, 10_000
+_GLANCE_PRECISION = 0.3
+_GLANCE_FRAMES = 10_000
 _TIMING_SECONDS = 0.08
 _WORTH_A_NOTE_SECONDS = 5
 
@@ -90,7 +91,8 @@ class Probe:
         sweep = Sweep([decoder], self.link, [ebn0_db], lambda *_: (method, budget), self.seed)
         sweep.run(self.pool)
         row = sweep.results()[0]
-        value, high = row[rate], row[f"{rate}_high"]
+        value = row[rate]
+        high = row[f"{rate}_high"]
         if row["seconds"] > _WORTH_A_NOTE_SECONDS:
             note = f"{row['code']} {row['decoder']} at {ebn0_db:g} dB: {rate} {value:.2e}"
             log.info("%s", note)
@@ -101,20 +103,27 @@ class Probe:
 
     def microseconds_a_word(self, decoder: Decoder, ebn0_db: float) -> float:
         """The decoder alone, on one core, on words received at this Eb/N0."""
-        link, stream = Link(decoder.code, self.link, ebn0_db), Stream("timing", self.seed)
+        link = Link(decoder.code, self.link, ebn0_db)
+        stream = Stream("timing", self.seed)
         chunks = Chunks(decoder.code.n, self.link.modem.bits_per_symbol, self.link.depth or 1)
 
         def timed(lanes: int) -> float:
             sent = link.random_words(stream, lanes)
             inputs = link.transmit(stream, sent, {decoder.reliability}).inputs(decoder.reliability)
-            out, began = np.zeros_like(sent), time.perf_counter()
+            out = np.zeros_like(sent)
+            began = time.perf_counter()
             decoder.search(*inputs, out)
             return time.perf_counter() - began
 
         timed(chunks.lanes(0))  # the first call may compile
         # The deadline counts the link too, which can cost far more than the decoder.
-        seconds, words, chunk, deadline = 0.0, 0, 0, time.perf_counter() + _TIMING_SECONDS
+        seconds = 0.0
+        words = 0
+        chunk = 0
+        deadline = time.perf_counter() + _TIMING_SECONDS
         while not words or time.perf_counter() < deadline:
             lanes = chunks.lanes(chunk)
-            seconds, words, chunk = seconds + timed(lanes), words + lanes, chunk + 8
+            seconds = seconds + timed(lanes)
+            words = words + lanes
+            chunk = chunk + 8
         return round(1e6 * seconds / words, 4)

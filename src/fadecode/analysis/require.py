@@ -64,7 +64,8 @@ def require(
     target = real_number(rate, targets[rate], 1e-100, 0.4)
     precision = real_number("precision (0.1 is 10%)", precision, 1e-3, 0.5)
     link = Conditions.parse(**options)
-    decoders, rows = pairs(code, decoder), []
+    decoders = pairs(code, decoder)
+    rows = []
     with executors.pool(workers, None, None) as pool:
         probe = Probe.parse(link, method, max_frames, seed, pool)
         for one in decoders:
@@ -120,10 +121,12 @@ def _search(decoder: Decoder, probe: Probe, rate: str, target: float, precision:
     """Walk along the curve with rough readings, then read it closely around the target."""
     if not probe.reaches_tail(decoder) and target * probe.max_frames < 30:
         return _Answer(f"out of reach: plain simulation needs max_frames of {400 / target:.0e}")
-    goal, slope = math.log10(target), 0.2  # decades a dB
+    goal = math.log10(target)
+    slope = 0.2  # decades a dB
     # Undetected errors are rare at low SNR too, where all is rejected: start above that.
     start = _half_rejected(decoder, probe) if rate == "uer" else 0.0
-    last, ceiling = probe.glance(decoder, rate, start), float(MAX_EBN0_DB)
+    last = probe.glance(decoder, rate, start)
+    ceiling = float(MAX_EBN0_DB)
     if rate == "uer" and last.high < target:
         return _Answer(f"met at {start:g} dB already, below which most words are rejected")
     for _ in range(_MOST_STEPS):
@@ -173,16 +176,20 @@ def _interpolate(
     def read(ebn0_db: float) -> Reading:
         return probe.read(decoder, rate, min(ebn0_db, MAX_EBN0_DB), precision)
 
-    left, right = read(guess - step), read(guess + step)
+    left = read(guess - step)
+    right = read(guess + step)
     for _ in range(_MOST_STEPS):
         if not (left.rate and right.rate):
             return _Answer("out of reach: too few errors; raise max_frames")
         if left.log < goal:
-            left, right = read(left.ebn0_db - 2 * step), left
+            right = left
+            left = read(left.ebn0_db - 2 * step)
         elif right.log >= goal:
-            left, right = right, read(right.ebn0_db + 2 * step)
+            left = right
+            right = read(right.ebn0_db + 2 * step)
         else:
-            width, share = right.ebn0_db - left.ebn0_db, (left.log - goal) / (left.log - right.log)
+            width = right.ebn0_db - left.ebn0_db
+            share = (left.log - goal) / (left.log - right.log)
             spread = math.hypot((1 - share) * left.spread, share * right.spread)
             error_db = spread * width / (left.log - right.log)
             return _Answer(

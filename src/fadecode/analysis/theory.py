@@ -34,21 +34,24 @@ def theory(
     ('1.371416e-11', 'exact')
     """
     link = Conditions.parse(**options)
-    points, codes = ebn0_points(ebn0_db), [catalogue.code(one) for one in several("code", code)]
+    points = ebn0_points(ebn0_db)
+    codes = [catalogue.code(one) for one in several("code", code)]
     specs = several("decoder", decoder)
     cases = [(one, spec_for(spec, one)) for one in codes for spec in specs]
     return Results([_row(one, parsed, link, x) for one, parsed in cases for x in points])
 
 
 def _row(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Row:
-    params, kind = rates.CodeParameters.of(code), "exact"
+    params = rates.CodeParameters.of(code)
+    kind = "exact"
     try:
         try:
             found = rates.exact(params, decoder, link, ebn0_db)
         except rates.NoFormula:
             if decoder.guarantee is not Guarantee.LIKELIEST:
                 raise
-            found, kind = rates.Rates(rates.union_bound(code, decoder, link, ebn0_db)), "bound"
+            found = rates.Rates(rates.union_bound(code, decoder, link, ebn0_db))
+            kind = "bound"
     except rates.NoFormula as error:
         raise InputError(f"{code.name}: {error}") from None
     bound = rates.paper_bound(params, decoder, link, ebn0_db)

@@ -40,9 +40,12 @@ def decoded_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iter
 def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, assesses: bool) -> Block:
     if assesses and reliability is not None:
         found = decoder.assess(bits, reliability)
-        words, accepted, given_up = found.words, found.accepted, found.doubt == 1
+        words = found.words
+        accepted = found.accepted
+        given_up = found.doubt == 1
     else:
-        found, words = None, decoder.decode(bits, reliability)
+        found = None
+        words = decoder.decode(bits, reliability)
         is_sure = decoder.spec.never_gives_up(decoder.code)
         accepted = np.ones(len(words), bool) if is_sure else decoder.code.is_codeword(words)
         given_up = ~accepted

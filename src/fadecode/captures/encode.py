@@ -37,17 +37,20 @@ def encode_file(
     >>> pathlib.Path("words.txt").read_text().split()
     ['1001', '1100']
     """
-    made, source = catalogue.code(code), messages if data is None else data
+    made = catalogue.code(code)
+    source = messages if data is None else data
     if source is None or (messages is not None and data is not None):
         raise InputError("give one input: messages (bits) or data (any file's bytes)")
     check_paths(made, [source], [out])
     with contextlib.ExitStack() as stack:
         if data is None:
             values = stack.enter_context(open_values(source, "bits", made.k))
-            count, fetch = count_rows(values, made.k, f"messages of {made.name}"), values.fetch
+            count = count_rows(values, made.k, f"messages of {made.name}")
+            fetch = values.fetch
         else:
             values = stack.enter_context(open_bytes(source))
-            count, fetch = -(-8 * (framing.HEADER_BYTES + values.size) // made.k), _framed(values)
+            count = -(-8 * (framing.HEADER_BYTES + values.size) // made.k)
+            fetch = _framed(values)
         write = stack.enter_context(open_writer(out, (count, made.n), np.uint8))
         for start, stop in Layout(made.n, 1, 1).blocks(count):
             with located(start * made.k, made.k, messages=values):
@@ -60,7 +63,8 @@ def _framed(data: Values) -> Callable[[int, int], Array]:
     header = np.frombuffer(framing.header(data.size), np.uint8)
 
     def fetch(start: int, stop: int) -> Array:
-        first, last = start // 8, -(-stop // 8)
+        first = start // 8
+        last = -(-stop // 8)
         body = data.fetch(*(min(max(i - header.size, 0), data.size) for i in (first, last)))
         return np.unpackbits(np.concatenate([header[first:last], body]), count=stop - start)
 

@@ -9,8 +9,12 @@ from fadecode.arrays import Array
 from fadecode.decoders.decoder import Decoder
 
 _SAMPLE_WORDS = 1024
-_FEWEST_WORDS, _FEWEST_CHECKS = 16, 100  # with fewer, a good capture may look random
-_FITS, _EXPLAINS = 1e-2, 1e-5  # chances that random bits would fit as well
+# with fewer, a good capture may look random
+_FEWEST_WORDS = 16
+_FEWEST_CHECKS = 100
+# chances that random bits would fit as well
+_FITS = 1e-2
+_EXPLAINS = 1e-5
 
 Mend = Callable[[Array], Array]
 

@@ -10,7 +10,8 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.errors import InputError
 
-_COPIES, _LENGTH_BYTES = 32, 6
+_COPIES = 32
+_LENGTH_BYTES = 6
 HEADER_BYTES = _COPIES * _LENGTH_BYTES
 _SCRAMBLE = np.frombuffer(hashlib.shake_128(b"fadecode").digest(HEADER_BYTES), np.uint8)
 
@@ -27,7 +28,8 @@ def read_length(received: Array, most: int, slack: int) -> int:
     scores = np.zeros(lengths.size)
     for place, vote in enumerate(votes[::-1]):
         scores += vote * (2 * (lengths >> place & 1) - 1)
-    length, stated = int(lengths[scores.argmax()]), int.from_bytes(np.packbits(votes > 0), "big")
+    length = int(lengths[scores.argmax()])
+    stated = int.from_bytes(np.packbits(votes > 0), "big")
     if abs(votes).min() > 0.5 and stated != length:
         raise InputError(f"the header says {stated} bytes, but the input has room for {most}")
     if scores.max() < 0.12 * votes.size:  # chance agreement stays within 0.08

@@ -51,7 +51,9 @@ class Receiver:
     @cached_property
     def count(self) -> int:
         """The number of words. It checks the files' shapes against the code and each other."""
-        code, layout, main = self.code, self.layout, self.main
+        code = self.code
+        layout = self.layout
+        main = self.main
         if self.kind == "samples" and layout.m > 1 and (main.is_flat or code.n % layout.m):
             count = main.size * layout.m // (code.n * layout.depth) * layout.depth
             if layout.symbols(count) != main.size or not main.is_flat:
@@ -107,7 +109,8 @@ class Receiver:
         """The hard decisions and their reliabilities, each (words, n)."""
         first, last = (-(-word * self.layout.n // self._per_value) for word in (start, stop))
         with located(first, 0, **{self.kind: self.main}, gains=self.gains):
-            values, gains = self.main.fetch(first, last), self._gains(first, last)
+            values = self.main.fetch(first, last)
+            gains = self._gains(first, last)
             if self.kind == "samples":
                 bits, reliability = self._demodulated(values, gains, start, stop)
             else:
@@ -124,7 +127,8 @@ class Receiver:
         samples = samples * -1.0 if self.inputs.opposite_sample_sign else samples
         _, signal, sizes = self.modem.equalise(samples, 1.0 if gains is None else gains)
         # Without N0, LLRs of one bit an axis are off by a factor that most searches do not see.
-        rows, noise_var = InRows(self.layout, start, stop - start), self.inputs.noise_var or 1.0
+        rows = InRows(self.layout, start, stop - start)
+        noise_var = self.inputs.noise_var or 1.0
         bits, values = Reception(self.modem, rows, signal, sizes, noise_var).inputs(self.wanted)
         return bits.copy(), values if values.size else None
 

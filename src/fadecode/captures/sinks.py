@@ -41,10 +41,13 @@ class _DataSink:
     """Writes the bytes between the header and the padding."""
 
     def __init__(self, receiver: Receiver, file: BinaryIO) -> None:
-        self._code, self._file, layout = receiver.code, file, receiver.layout
+        self._code = receiver.code
+        self._file = file
+        layout = receiver.layout
         self._most = receiver.count * self._code.k // 8 - framing.HEADER_BYTES
         self._slack = (layout.depth + layout.m) * self._code.k // 8 + 1
-        self._start, self._left = np.empty(0, np.uint8), -1
+        self._start = np.empty(0, np.uint8)
+        self._left = -1
         if self._most < 0:
             raise InputError("the input is too short to have come from encode --data")
 

@@ -16,9 +16,12 @@ class SoftValues:
     """Converts a file's blocks, and watches for signs that its form is another."""
 
     def __init__(self, file: Values, form: str | None, factor: float) -> None:
-        self._name, self._is_stated, self._factor = file.name, form is not None, factor
+        self._name = file.name
+        self._is_stated = form is not None
+        self._factor = factor
         self._form = one_of("llr_form", form or "llr", ["llr", "offset", "probability"])
-        self._least, self._most = np.inf, -np.inf
+        self._least = np.inf
+        self._most = -np.inf
         unsigned = file.dtype.kind == "u"
         self._middle = middle(file.dtype) if unsigned else _BYTE_MIDDLE
         if self._form == "llr" and file.dtype.kind in "ub":
@@ -30,10 +33,12 @@ class SoftValues:
 
     def llr(self, values: Array) -> Array:
         values = values if values.dtype.kind == "f" else values.astype(np.float64)
-        least, most = values.min(initial=np.inf), values.max(initial=-np.inf)
+        least = values.min(initial=np.inf)
+        most = values.max(initial=-np.inf)
         if np.isnan(most):
             arrays.require_all("llr", values, ~np.isnan(values), "it must be a number")
-        self._least, self._most = min(self._least, least), max(self._most, most)
+        self._least = min(self._least, least)
+        self._most = max(self._most, most)
         if self._form != "llr":
             top = 1 if self._form == "probability" else 2 * self._middle
             rule = f"--llr-form {self._form} takes 0 to {top:g}"
@@ -45,9 +50,11 @@ class SoftValues:
     def advise(self) -> None:
         """Call it once the whole file is read."""
         if not self._is_stated and 0 <= self._least <= self._most:
-            fact, form = "no value is negative", "offset if they run from a sure 0 to a sure 1"
+            fact = "no value is negative"
+            form = "offset if they run from a sure 0 to a sure 1"
             if self._most <= 1:
-                fact, form = "all values lie in 0..1", "probability if they are chances of a 1"
+                fact = "all values lie in 0..1"
+                form = "probability if they are chances of a 1"
             log.warning(
                 "%s: %s, so as LLRs they all say one bit; give --llr-form %s",
                 self._name,

@@ -44,10 +44,12 @@ def transmit_file(
     >>> transmit_file("spc:4", bits="sent.txt", ebn0_db=10, samples="y.npy", gains="h.npy")
     0.1333...
     """
-    made, conditions = catalogue.code(code), Conditions.parse(**options)
+    made = catalogue.code(code)
+    conditions = Conditions.parse(**options)
     if len(points := ebn0_points(ebn0_db)) != 1:
         raise InputError("a file is sent at one Eb/N0")
-    link, n = Link(made, conditions, points[0]), made.n
+    link = Link(made, conditions, points[0])
+    n = made.n
     layout = Layout(n, conditions.modem.bits_per_symbol, conditions.depth)
     waveform = Waveform(link, layout, Stream("transmit", checked_seed(seed)))
     check_paths(made, [bits], [samples, gains], conditions.channel.name)

@@ -80,7 +80,8 @@ def run(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file's name may be outside its encoding
             stream.reconfigure(errors="backslashreplace")
-    logger, notes = logging.getLogger("fadecode"), _Notes()
+    logger = logging.getLogger("fadecode")
+    notes = _Notes()
     logger.addHandler(notes)
     logger.setLevel(logging.INFO)
     try:

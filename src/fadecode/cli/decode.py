@@ -77,9 +77,7 @@ def decode(
         opposite_sample_sign=opposite_sample_sign,
     )
     summary = "{clean} clean, {corrected} corrected, {given_up} given up on".format(**counts)
-    accepted, rejected = (
-        counts["clean"] + counts["corrected"],
-        counts.get("rejected", counts["given_up"]),
-    )
+    accepted = counts["clean"] + counts["corrected"]
+    rejected = counts.get("rejected", counts["given_up"])
     verdicts = f"{accepted} accepted, {rejected} rejected"
     print(f"fadecode: {accepted + rejected} words: {summary}; {verdicts}", file=sys.stderr)

@@ -68,7 +68,8 @@ def link_flags(**changed: tuple[Any, object]) -> Callable[[Callable[..., None]],
 
     def decorate(command: Callable[..., None]) -> Any:
         own = inspect.signature(command)
-        parameters, at = list(own.parameters.values()), list(own.parameters).index("link")
+        parameters = list(own.parameters.values())
+        at = list(own.parameters).index("link")
         forms = {name: (_flag(name), one.default) for name, one in OPTIONS.items()} | changed
         parameters[at : at + 1] = [
             parameters[at].replace(name=name, annotation=form, default=default)
@@ -97,7 +98,9 @@ def sweep_values(text: str) -> list[float]:
             numbers = []
         if not 1 <= len(numbers) <= 3 or not all(map(math.isfinite, numbers)):
             raise InputError(f"--ebn0 {text!r}: write start:step:stop, a list 0,3,10, or one value")
-        start, step, stop = numbers[0], numbers[1] if len(numbers) == 3 else 1.0, numbers[-1]
+        start = numbers[0]
+        step = numbers[1] if len(numbers) == 3 else 1.0
+        stop = numbers[-1]
         steps = (stop - start) / step + 1e-9 if step else -1
         if not 0 <= steps < _MOST_POINTS:
             raise InputError(

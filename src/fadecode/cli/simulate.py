@@ -12,7 +12,8 @@ import fadecode as fc
 from fadecode.cli import options as o
 from fadecode.cli.options import option
 
-_FIRST_LINE_SECONDS, _LONGEST_SILENCE_SECONDS = 10, 120
+_FIRST_LINE_SECONDS = 10
+_LONGEST_SILENCE_SECONDS = 120
 
 
 @o.link_flags()
@@ -55,7 +56,8 @@ def simulate(
     Example:
       fadecode simulate --code spc:8 --decoder flip --decoder ml --ebn0 0:5:30 --plot spc8.png
     """
-    points, latest = o.sweep_values(ebn0), list["fc.Results"]()
+    points = o.sweep_values(ebn0)
+    latest = list["fc.Results"]()
     o.check_figure(plot, rate, [*code, str(link["channel"])], out)
     if bounds:
         _check_bounds(plot, rate, link)

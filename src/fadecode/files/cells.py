@@ -89,7 +89,8 @@ def _unbracket(lines: list[Line]) -> list[Line]:
     lines = [(lines[first][0], "[" + lines[first][1].partition("[")[2]), *lines[first + 1 :]]
     # MATLAB ends a row with its line; NumPy wraps long rows and ends them with a bracket.
     wraps = re.match(r"\[\s*\[", "".join(line for _, line in lines[:2])) is not None
-    rows, pending = [], list[str]()
+    rows = []
+    pending = list[str]()
     for number, line in lines:
         if "order=" in (line := _NUMPY_TAIL.sub("", line)):
             raise InputError(f"line {number}: only arrays over GF(2) can be read")
@@ -179,7 +180,8 @@ def _is_pandas_header(cells: list[str]) -> bool:
 
 def _without_remarks(header: list[str], rows: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
     """Drop a last column that holds words and no numbers, under a title that has no digit."""
-    top, last = list(islice(rows, _SAMPLE)), len(header) - 1
+    top = list(islice(rows, _SAMPLE))
+    last = len(header) - 1
     column = [cells[last] for _, cells in top if 0 < last == len(cells) - 1]
     if column and not any(map(_NUMBER_LIKE.fullmatch, column)) and not re.search(r"\d", header[-1]):
         return header[:last], ((number, cells[:last]) for number, cells in chain(top, rows))

@@ -106,7 +106,8 @@ def _load_npy(open_member: Callable[[], IO[bytes]]) -> Array:
 
 
 def _npz(file: BinaryIO) -> dict[str, Variable]:
-    archive, found = zipfile.ZipFile(file), {}
+    archive = zipfile.ZipFile(file)
+    found = {}
     for entry in archive.infolist():
         with contextlib.suppress(InputError), archive.open(entry) as member:
             shape = npy_header(member, entry.file_size)[0]

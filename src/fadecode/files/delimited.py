@@ -65,7 +65,9 @@ def parse_table(text: str, *, binary: bool = False, pairs_are_decimals: bool = F
     separator, header, rows = split_rows(lines)
     rows = _without_numbered_header(rows, binary)
     marks = _DecimalMarks()
-    blocks, numbers, first = [], list[int](), None
+    blocks = []
+    numbers = list[int]()
+    first = None
     while block := list(islice(rows, _BLOCK)):
         block = [(number, _digits(cells)) for number, cells in block] if binary else block
         first = first or block[0]
@@ -129,7 +131,8 @@ def _octave_by_columns(text: str, shape_line: tuple[int, str]) -> Table:
     if not (size := re.fullmatch(r"(\d{1,9})\s+(\d{1,9})", shape)):
         raise InputError(f"line {number}: expected the rows and columns of an Octave matrix")
     flat = parse_table("\n" * number + "\n".join(text.replace("ndims", "").split("\n")[number:]))
-    rows, columns = int(size[1]), int(size[2])
+    rows = int(size[1])
+    columns = int(size[2])
     if flat.values.size != rows * columns:
         raise InputError(f"line {number} promises {rows * columns} values, not {flat.values.size}")
     return Table(flat.values.reshape(columns, rows).T.copy(), np.resize(flat.lines, rows))

@@ -11,9 +11,12 @@ import numpy as np
 
 Listing = Iterator[tuple[str, tuple[int, ...], Callable[[], Any]]]  # name, shape, how to load it
 
-_MATRIX, _COMPRESSED = 14, 15
+_MATRIX = 14
+_COMPRESSED = 15
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_SPARSE, _NUMERIC_CLASSES, _IS_COMPLEX = 5, range(5, 16), 0x800
+_SPARSE = 5
+_NUMERIC_CLASSES = range(5, 16)
+_IS_COMPLEX = 0x800
 _NUMERIC_NAMES = ("double", "single", "logical", "int", "uint")
 _HEAD_BYTES = 4096
 
@@ -42,7 +45,8 @@ def _version_5(file: BinaryIO) -> Listing:
     """SciPy cannot list a file that holds an object, so it is given one variable at a time."""
     end = file.seek(0, 2)
     file.seek(0)
-    header, start = file.read(128), 128
+    header = file.read(128)
+    start = 128
     order = "<" if header[126:] == b"IM" else ">"
 
     def element(start: int, most: int) -> bytes:
@@ -71,7 +75,8 @@ def _version_5(file: BinaryIO) -> Listing:
 
 def _parts(element: bytes, order: str) -> Iterator[bytes]:
     """Of a numeric variable: shape, name, a sparse one's indices, real and imaginary parts."""
-    (flags,), start = struct.unpack_from(f"{order}I", element, 16), 24
+    (flags,) = struct.unpack_from(f"{order}I", element, 16)
+    start = 24
     if flags & 0xFF not in _NUMERIC_CLASSES:
         return
     for _ in range(3 + 2 * (flags & 0xFF == _SPARSE) + bool(flags & _IS_COMPLEX)):

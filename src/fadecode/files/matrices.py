@@ -35,7 +35,8 @@ def read_matrix(path: PathLike, role: str) -> MatrixFile:
 
 def write_matrix(path: PathLike, matrices: dict[str, Array], role: str) -> None:
     """Write the matrix that plays `role` in the format of the suffix; a .mat file gets both."""
-    suffix, matrix = Path(path).suffix.lower(), matrices[role]
+    suffix = Path(path).suffix.lower()
+    matrix = matrices[role]
     if suffix not in _SUFFIXES:
         raise InputError(f"cannot tell the format of {path}; end it in {', '.join(_SUFFIXES)}")
     if not len(matrix):

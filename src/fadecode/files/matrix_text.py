@@ -103,7 +103,8 @@ def _dense(text: str, below: int = 0) -> SparseRows:
 
 
 def _below_size(matrix: SparseRows, line: int, sizes: list[int]) -> MatrixFile:
-    rows, columns = matrix.height, matrix.width
+    rows = matrix.height
+    columns = matrix.width
     if sorted(sizes) not in (sorted([rows, columns]), [columns - rows, columns]):
         raise InputError(f"line {line} gives the size {sizes}, but {rows} x {columns} bits follow")
     return MatrixFile(matrix, "dense text below its size")
@@ -154,7 +155,8 @@ def _matrix_market(text: str) -> SparseRows:
 
 
 def _is_parity_part(sizes: list[int], lines: list[_Words]) -> bool:
-    (n, k), body = sizes, lines[2:]
+    (n, k) = sizes
+    body = lines[2:]
     if not body or len(lines[1][1]) not in (n, k) or not _are_rows_of_bits(body):
         return False
     return (len(body), len("".join(body[0][1]))) in ((k, n - k), (n - k, k))
@@ -165,7 +167,8 @@ def _from_parity_part(parity: Array, n: int, k: int, indices: Numbers, role: str
     if role != "G":
         raise InputError("this is the parity part of a generator matrix; read it with gfile:")
     check_size(k, n)
-    (places, base), generator = _positions(indices, n), np.zeros((k, n), np.uint8)
+    (places, base) = _positions(indices, n)
+    generator = np.zeros((k, n), np.uint8)
     places += sorted(set(range(n)) - set(places))
     generator[:, places] = np.hstack([np.eye(k), parity if len(parity) == k else parity.T])
     return MatrixFile(
@@ -205,7 +208,9 @@ def _alist(lines: list[Numbers]) -> MatrixFile:
 
 def _upright(matrix: SparseRows) -> MatrixFile:
     """Some alist writers put the rows first. Then, read as it stands, there is no code at all."""
-    rows, columns, lists = matrix.height, matrix.width, matrix.lists()
+    rows = matrix.height
+    columns = matrix.width
+    lists = matrix.lists()
     if rows > columns:
         if not Solution(lists, columns, ()).free or columns > 1024:
             return MatrixFile(

@@ -28,7 +28,8 @@ from fadecode.files.raw import RawType
 from fadecode.files.text import opened, read_text
 from fadecode.notes import log
 
-_META, _DATA = ".sigmf-meta", ".sigmf-data"
+_META = ".sigmf-meta"
+_DATA = ".sigmf-data"
 _ARCHIVE = re.compile(r"\.sigmf(\.tar)?(\.(gz|xz|bz2|zip))?$", re.I)
 _DATATYPE = re.compile(r"([rc])(f32|f64|[iu]32|[iu]16|[iu]8)(?:_(le|be))?")
 _LONGEST_META = 64 << 20
@@ -47,7 +48,8 @@ class Capture:
         first, last = np.searchsorted(self.starts[1:-1], [start, stop], "right").tolist()
         parts = []
         for i in range(first, last + 1):
-            begin, end = self.starts[i], min(stop, self.starts[i + 1])
+            begin = self.starts[i]
+            end = min(stop, self.starts[i + 1])
             parts.append(
                 self.type.read(self.path, self.offsets[i], max(start - begin, 0), end - begin)
             )
@@ -128,10 +130,13 @@ def _capture(meta: dict[str, Any], path: str) -> Capture:
         if stated and hashlib.file_digest(file, "sha512").hexdigest() != str(stated).lower():  # type: ignore[call-overload]
             raise InputError("it does not match core:sha512 in its metadata")
         size = file.seek(0, 2) - number(facts, "trailing_bytes")
-    starts, offsets, headers = [0], [0], 0
+    starts = [0]
+    offsets = [0]
+    headers = 0
     for segment in meta["captures"]:
         if skipped := number(segment, "header_bytes"):
-            start, base = number(segment, "sample_start"), number(facts, "offset")
+            start = number(segment, "sample_start")
+            base = number(facts, "offset")
             start -= base if number(meta["captures"][0], "sample_start") >= base else 0
             headers += skipped
             starts.append(start)
@@ -173,7 +178,9 @@ def _type(datatype: object) -> RawType:
     found = _DATATYPE.fullmatch(str(datatype))
     if not found or not (found[3] or found[2].endswith("8")):
         raise InputError(f"core:datatype is {datatype!r}; SigMF's are such as cf32_le and ri8")
-    order, letter, width = ">" if found[3] == "be" else "<", found[2][0], int(found[2][1:]) // 8
+    order = ">" if found[3] == "be" else "<"
+    letter = found[2][0]
+    width = int(found[2][1:]) // 8
     if found[1] == "c" and letter == "f":
         return RawType(np.dtype(f"{order}c{2 * width}"))
     return RawType(np.dtype(f"{order}{letter}{width}"), found[1] == "c")

@@ -47,7 +47,8 @@ def parse_alist(lines: list[Numbers]) -> SparseRows:
     check_size(rows, columns)
     if len(lines[1][1]) != 2:
         raise InputError(f"line {lines[1][0]} of an alist holds its two largest weights")
-    body, weights = _rewrapped(lines[2:], columns, rows, lines[1][1]), None
+    body = _rewrapped(lines[2:], columns, rows, lines[1][1])
+    weights = None
     if [len(values) for _, values in body[:2]] == [columns, rows] and (
         columns > lines[1][1][0] or len(body) not in (columns, columns + rows)
     ):
@@ -101,7 +102,8 @@ def _rewrapped(body: list[Numbers], columns: int, rows: int, largest: list[int])
 
 def _with_empty_lists(body: list[Numbers], weights: list[int]) -> list[Numbers]:
     """An unpadded list of weight 0 is a blank line, which was skipped."""
-    restored, rest = [], body[::-1]
+    restored = []
+    rest = body[::-1]
     for weight in weights:
         if weight == 0 and not (rest and not any(rest[-1][1])):
             restored.append((0, list[int]()))
@@ -139,7 +141,8 @@ def parse_qc(lines: list[Numbers]) -> tuple[SparseRows, Array]:
 
     Row i of a block with shift s has its one in column (i + s) mod Z; -1 is a zero block.
     """
-    (first, (columns, rows, size)), body = lines[0], lines[1:]
+    (first, (columns, rows, size)) = lines[0]
+    body = lines[1:]
     if min(columns, rows, size) < 1:
         raise InputError(f"line {first}: columns, rows and Z must be at least 1")
     check_size(rows * size, columns * size)

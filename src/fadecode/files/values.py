@@ -73,7 +73,8 @@ def open_values(source: PathLike, role: str, width: int | None = None) -> Iterat
             values = replace(values, name=name)
         check_order(name, values.header)
         if role == "samples" and values.dtype.kind == "u":
-            unsigned, form = values.fetch, f"{values.form} about the middle of its range"
+            unsigned = values.fetch
+            form = f"{values.form} about the middle of its range"
             values = replace(values, fetch=lambda *span: centred(unsigned(*span)), form=form)
         yield values
 
@@ -104,7 +105,9 @@ def _seekable(path: str, stack: contextlib.ExitStack) -> str:
 def _open(
     file: BinaryIO, suffix: str, selector: str | None, role: str, width: int | None
 ) -> Values:
-    path, head, size = file.name, file.read(HEAD_BYTES), file.seek(0, 2)
+    path = file.name
+    head = file.read(HEAD_BYTES)
+    size = file.seek(0, 2)
     file.seek(0)
     kind = containers.container_kind(head, suffix)
     if kind == ".npy" and selector is None:
@@ -149,6 +152,7 @@ def _read_by_columns(
     shape: tuple[int, ...], dtype: np.dtype[Any], path: str, offset: int, start: int, stop: int
 ) -> Array:
     width = math.prod(shape[1:])
-    first, last = start // width, -(-stop // width)
+    first = start // width
+    last = -(-stop // width)
     rows = np.array(np.memmap(path, dtype, "r", offset, shape, "F")[first:last], order="C")
     return rows.reshape(-1)[start - first * width : stop - first * width]

@@ -37,7 +37,8 @@ def open_writer(
 ) -> Iterator[Callable[[Array], object]]:
     """A function that appends rows to an array whose final `shape` is known."""
     name, selector = split_selector(path or "-")
-    suffix, kind = "" if selector else Path(name).suffix.lower(), np.dtype(dtype)
+    suffix = "" if selector else Path(name).suffix.lower()
+    kind = np.dtype(dtype)
     named = raw_type(selector, suffix)
     raw = named.part if named else kind if suffix in (".npy", ".bin", ".raw") else None
     fits = raw is None or np.can_cast(bool if kind == np.uint8 else kind, raw)

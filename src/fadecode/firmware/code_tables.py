@@ -17,7 +17,8 @@ class CodeTables:
     """Its checks are reduced so that each has a bit of its own, which no other check sees."""
 
     def __init__(self, code: Code) -> None:
-        self.code, self.checks = code, code.n - code.k
+        self.code = code
+        self.checks = code.n - code.k
         free = code.reader.columns if code.is_systematic else np.arange(0)
         order = np.concatenate([np.setdiff1d(np.arange(code.n), free), free])
         reduced, self._check_at = gf2.row_reduce(code.H, order)
@@ -68,7 +69,8 @@ class CodeTables:
 
 
 def _register(trellis: Trellis) -> Program:
-    outputs, matching = len(trellis.generators), trellis.matching
+    outputs = len(trellis.generators)
+    matching = trellis.matching
     sent = np.isin(np.arange(matching.size), matching.source).reshape(-1, outputs)
     return Program(
         settings={"is_tail_biting": trellis.is_tail_biting, "is_punctured": not sent.all()},

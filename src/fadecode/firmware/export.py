@@ -22,8 +22,11 @@ from fadecode.firmware.vectors import vectors
 from fadecode.modems.catalogue import modem
 from fadecode.reports.table import Results
 
-_USUAL_LIMIT, _HIGHEST_LIMIT = 1 << 16, 1 << 24
-_FRAME_BYTES, _SYNDROME_COPIES = 224, 20  # what compilers keep on the stack beside the arrays
+_USUAL_LIMIT = 1 << 16
+_HIGHEST_LIMIT = 1 << 24
+# what compilers keep on the stack beside the arrays
+_FRAME_BYTES = 224
+_SYNDROME_COPIES = 20
 _ALTERNATIVES = ("hard", "flip", "chase:4", "osd:2", "ml")
 _RESERVED = """auto break case char const continue default do double else enum extern float for goto
 if inline int long register restrict return short signed sizeof static stdint string struct switch
@@ -87,7 +90,8 @@ def export(
 
 def _source(decoder: Decoder, name: str, limit: int) -> Source:
     check_exportable(decoder)
-    tables, needs = CodeTables(decoder.code), []
+    tables = CodeTables(decoder.code)
+    needs = []
     common = tables.program()
     for program in programs(decoder, tables):
         source = Source(common | program, name=name, code=decoder.code)
@@ -111,7 +115,8 @@ def _advice(decoder: Decoder, limit: int) -> str:
 
 def _reliability_bytes(decoder: Decoder) -> dict[str, object]:
     """What the header says of them."""
-    spec, snr_db = decoder.spec, np.arange(-20, 16)
+    spec = decoder.spec
+    snr_db = np.arange(-20, 16)
     rounding = spec.rounding or Rounding(8, DEFAULT_STEPS[8])
     levels = rounding.levels(modem("bpsk").gain_reliability(10 ** (snr_db / 20), 1))
     key = "" if spec.rounding else ",bits=8" if ":" in spec.name else ":bits=8"

@@ -17,8 +17,10 @@ _LONGEST_SEARCH = 1 << 16
 
 def locators(tables: CodeTables) -> Iterator[Program]:
     """The best first."""
-    code, t = tables.code, (tables.code.d_min - 1) // 2
-    common, structure = Program(constants={"T": Constant(t, "errors corrected")}), code.structure
+    code = tables.code
+    t = (tables.code.d_min - 1) // 2
+    common = Program(constants={"T": Constant(t, "errors corrected")})
+    structure = code.structure
     if t == 0:
         yield common | Program(settings={"locator": "none"})
         return
@@ -42,7 +44,9 @@ def _table(tables: CodeTables, t: int, count: int) -> Program:
     @cache
     def entries() -> list[tuple[int, int]]:
         """Each pattern's syndrome and its last error, in order."""
-        found, level, columns = [], [(0, -1)], tables.columns
+        found = []
+        level = [(0, -1)]
+        columns = tables.columns
         for _ in range(t):
             level = [
                 (s ^ columns[i], i) for s, last in level for i in range(last + 1, len(columns))
@@ -65,7 +69,9 @@ def _table(tables: CodeTables, t: int, count: int) -> Program:
 
 
 def _berlekamp(roots: BchRoots) -> Program:
-    power, size, exponents = field_powers(roots.m), 1 + (roots.m > 8), np.array(roots.exponents)
+    power = field_powers(roots.m)
+    size = 1 + (roots.m > 8)
+    exponents = np.array(roots.exponents)
     parity_bit = roots.exponents.index(PARITY_BIT) if PARITY_BIT in roots.exponents else None
     listed = {
         "POWER": (power, f"The powers of alpha in GF(2^{roots.m})."),

@@ -37,7 +37,8 @@ class Source:
     """The functions of a program, with the helpers, tables and constants that they use."""
 
     def __init__(self, program: Program, **context: Any) -> None:
-        self.program, self._context = program, context | program.settings
+        self.program = program
+        self._context = context | program.settings
         self._used: set[str] = set()
         self._functions = [
             self._note(template(name).render(self._context))

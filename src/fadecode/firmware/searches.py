@@ -24,7 +24,8 @@ _FAINT = {"UNIT": Constant(2 * _LONGEST_CONVOLUTIONAL, "of a cost; above N")}
 
 
 def check_exportable(decoder: Decoder) -> None:
-    spec, code = decoder.spec, decoder.code
+    spec = decoder.spec
+    code = decoder.code
     if spec.is_own or spec.algorithm not in _SEARCHES:
         raise InputError("it has no C template")
     if spec.is_hard_input:
@@ -63,16 +64,15 @@ def _hard(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
 
 def _flip(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     count = decoder.code.d_min - 1
-    arrays, method = (
-        (count + 1) * (tables.syndrome_bytes + 2),
-        f"solve for the {count} weakest bits",
-    )
+    arrays = (count + 1) * (tables.syndrome_bytes + 2)
+    method = f"solve for the {count} weakest bits"
     yield Program(method, {"search": "flip"}, _ranked(count), {}, arrays) if count else _DETECT
 
 
 def _chase(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     count = min(decoder.spec.values[0], decoder.code.n)
-    method, arrays = f"{2**count} Chase trials", 3 * count + decoder.code.d_min
+    method = f"{2**count} Chase trials"
+    arrays = 3 * count + decoder.code.d_min
     own = Program(method, {"search": "chase"}, _ranked(count), {}, arrays)
     return (own | locator for locator in locators(tables))
 
@@ -100,14 +100,16 @@ def _ml(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     chosen = method_for(code)
     if chosen is Method.VITERBI:
         trellis = code.form(Trellis)
-        states, passes = 2**trellis.memory, "two or more" if trellis.is_tail_biting else "one"
+        states = 2**trellis.memory
+        passes = "two or more" if trellis.is_tail_biting else "one"
         arrays = trellis.steps * -(-states // 8) + 4 * states * (2 + trellis.is_tail_biting) + 64
         method = f"Viterbi on {states} states; passes a word: {passes}"
         yield Program(method, {"search": "viterbi"}, _FAINT, {}, arrays, arrays)
     elif chosen is Method.CODEBOOK:
         words = bit_table(span(code.G), "Every codeword.")
         constants = _FAINT | {"WORDS": Constant(words.rows, "in the code")}
-        method, arrays = f"try all {words.rows} codewords", 128 * words.row_bytes
+        method = f"try all {words.rows} codewords"
+        arrays = 128 * words.row_bytes
         yield Program(method, {"search": "codebook"}, constants, {"CODEBOOK": words}, arrays)
     elif chosen is Method.SYNDROME_TRELLIS:
         size = 2 if checks < 16 else 4  # bytes that hold 255 units for each check

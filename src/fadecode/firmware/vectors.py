@@ -24,10 +24,12 @@ def decode_bytes(decoder: Decoder, bits: Array, reliability: Array) -> tuple[Arr
 
 
 def vectors(decoder: Decoder) -> list[Vector]:
-    code, rng = decoder.code, np.random.default_rng(0)
+    code = decoder.code
+    rng = np.random.default_rng(0)
     count = min(max(_BITS // code.n, 12), 48)
     messages = rng.integers(0, 2, (count, code.k), np.uint8)
-    sent, tops = code.encode(messages), np.resize([255, 255, 3, 1], count)[:, None]
+    sent = code.encode(messages)
+    tops = np.resize([255, 255, 3, 1], count)[:, None]
     reliability = rng.integers(0, tops + 1, sent.shape)
     # From no errors to more than d, mostly on weak bits.
     ranks = (reliability + tops * rng.random(sent.shape) / 2).argsort(axis=1).argsort(axis=1)

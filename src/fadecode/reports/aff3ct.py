@@ -23,10 +23,13 @@ def is_aff3ct(text: str) -> bool:
 def parse_aff3ct(text: str, name: str) -> list[Row]:
     """One row a point, labelled by the file's `title=` or else by `name`."""
     title = re.search(r"^title=(.+)", text, re.M)
-    rows, header, tables = dict[tuple[int, float], Row](), None, 0
+    rows = dict[tuple[int, float], Row]()
+    header = None
+    tables = 0
     for number, line in enumerate(text.split("\n"), 1):
         if found := _header(line):
-            header, tables = _by_ebn0(number, found), tables + 1
+            header = _by_ebn0(number, found)
+            tables = tables + 1
         elif header and "|" in line and not line.lstrip().startswith("#"):
             if line.rstrip().endswith("*") and _cells(line)[header.index("FRA") :][:1] == ["0"]:
                 continue  # progress, before the first frame

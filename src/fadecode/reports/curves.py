@@ -35,7 +35,9 @@ class Curve:
         """A smooth curve over the simulated range."""
         if self.point is None or path_in(self.names["channel"]):
             return None
-        names, params, ebn0 = self.names, self.point.params, self.column("ebn0_db")
+        names = self.names
+        params = self.point.params
+        ebn0 = self.column("ebn0_db")
         margin = 0.5 if ebn0[0] == ebn0[-1] else 0
         grid = np.linspace(ebn0[0] - margin, ebn0[-1] + margin, 41)
         try:
@@ -62,20 +64,16 @@ def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
         if curve.point is not None and not path_in(curve.names["channel"]):
             with contextlib.suppress(InputError):  # a user's own decoder names no receiver
                 receiver = receiver_of(parse_spec(curve.names["decoder"]).reliability)
-                size, link = (
-                    (curve.point.params.n, curve.point.params.k),
-                    [curve.names[x] for x in OPTIONS],
-                )
+                size = (curve.point.params.n, curve.point.params.k)
+                link = [curve.names[x] for x in OPTIONS]
                 spans.setdefault((receiver, size, *link), []).append(curve)
     found = {}
     for (receiver, size, *link), (first, *others) in spans.items():
         ebn0 = np.concatenate([curve.column("ebn0_db") for curve in (first, *others)])
         grid = np.linspace(ebn0.min() - 0.01, ebn0.max(), 15)
         with contextlib.suppress(InputError):
-            conditions, params = (
-                Conditions.parse(**dict(zip(OPTIONS, link, strict=True))),
-                first.point.params,
-            )
+            conditions = Conditions.parse(**dict(zip(OPTIONS, link, strict=True)))
+            params = first.point.params
             rows = [limits(rates.bit_channel(params, receiver, conditions, x), *size) for x in grid]
             label = "({},{}), {}".format(*size, receiver) + f", {conditions.channel.name}" * (
                 len({key[2:] for key in spans}) > 1

@@ -109,7 +109,8 @@ def _draw(
     ax: Axes, curve: Curve, rate: str, style: dict[str, Any], label: str, keys: set[str]
 ) -> Line2D:
     x, y, low, high = map(curve.column, ("ebn0_db", rate, f"{rate}_low", f"{rate}_high"))
-    seen, colour = y > 0, style["color"]
+    seen = y > 0
+    colour = style["color"]
     if curve.names["kind"]:  # theory
         style = style | {"marker": style["marker"] if len(x) < 12 else ""}
         ax.plot(x[seen], y[seen], **style)

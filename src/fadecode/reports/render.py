@@ -57,11 +57,13 @@ def _for_reading(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]:
 
 
 def _readable(row: Row, hidden: set[str]) -> dict[str, str]:
-    simulated, cells = "word_errors" in row, {}
+    simulated = "word_errors" in row
+    cells = {}
     for name, value in row.items():
         if name.endswith(("_low", "_high")) or (simulated and name in hidden):
             continue
-        low, high = row.get(f"{name}_low"), row.get(f"{name}_high")
+        low = row.get(f"{name}_low")
+        high = row.get(f"{name}_high")
         if name == "reliable":
             cells["note"] = "unreliable" if value is False else ""
         elif simulated and value == 0 and high is not None:

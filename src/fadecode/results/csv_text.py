@@ -15,7 +15,8 @@ def columns_of(rows: Sequence[Row]) -> list[str]:
 
 
 def as_csv(rows: Sequence[Row]) -> str:
-    text, columns = io.StringIO(), columns_of(rows)
+    text = io.StringIO()
+    columns = columns_of(rows)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_csv_cell, columns))
     writer.writerows([_csv_cell(row.get(name)) for name in columns] for row in rows)

@@ -12,7 +12,8 @@ Estimate = tuple[float, float, float]  # the rate, and the ends of its interval;
 
 
 def clopper_pearson(rate: float, trials: float) -> tuple[float, float]:
-    errors, clean = rate * trials, (1 - rate) * trials
+    errors = rate * trials
+    clean = (1 - rate) * trials
     low = beta_quantile(errors, clean + 1, 0.025) if errors > 0 else 0.0
     high = beta_quantile(errors + 1, clean, 0.975) if clean > 0 else 1.0
     return low, high
@@ -25,7 +26,8 @@ def beta_quantile(a: float, b: float, chance: float) -> float:
     guess = float(betaincinv(a, b, chance))
     if abs(betainc(a, b, guess) - chance) < 1e-7:
         return guess
-    low, high = math.log(1e-300), 0.0
+    low = math.log(1e-300)
+    high = 0.0
     for _ in range(64):
         middle = (low + high) / 2
         low, high = (middle, high) if betainc(a, b, math.exp(middle)) < chance else (low, middle)
@@ -44,7 +46,8 @@ def plain(sums: Array, k: int, frames_a_fade: float) -> list[Estimate]:
     That number is the frames for word and frame errors of independent frames. It is less than
     the bits for bit errors, which cluster, and less again when frames share fades.
     """
-    frames, chunks = float(sums[tally.FRAMES]), float(sums[tally.CHUNKS])
+    frames = float(sums[tally.FRAMES])
+    chunks = float(sums[tally.CHUNKS])
     fewest = max(chunks, frames / frames_a_fade)
     variances = tally.frame_variance(sums)
     if frames_a_fade > 1:
@@ -54,7 +57,8 @@ def plain(sums: Array, k: int, frames_a_fade: float) -> list[Estimate]:
     estimates = []
     for count, variance, size in zip(sums[tally.COUNTS], variances, (1, 1, k, 1, 1), strict=True):
         total = frames * size
-        rate, trials = float(count) / total, fewest
+        rate = float(count) / total
+        trials = fewest
         if variance > 0 and 0 < rate < 1:
             trials = min(max(total**2 * rate * (1 - rate) / variance, fewest), total)
         estimates.append((rate, *clopper_pearson(rate, trials)) if rate >= 0 else (rate,) * 3)
@@ -63,7 +67,8 @@ def plain(sums: Array, k: int, frames_a_fade: float) -> list[Estimate]:
 
 def weighted(sums: Array, k: int, scale: float, heaviest: float) -> list[Estimate]:
     """Normal intervals. With no errors, a limit from the `heaviest` weight that one could have."""
-    frames, estimates = float(sums[tally.FRAMES]), []
+    frames = float(sums[tally.FRAMES])
+    estimates = []
     variances = tally.frame_variance(sums)
     for total, variance, size in zip(sums[tally.VALUES], variances, (1, 1, k, 1, 1), strict=True):
         rate, half = (float(x) * scale / (frames * size) for x in (total, Z * math.sqrt(variance)))

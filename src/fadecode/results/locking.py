@@ -21,7 +21,8 @@ class ResultsFile:
     """The points of a file that this process has locked."""
 
     def __init__(self, path: PathLike, points: list[Point]) -> None:
-        self.path, self._is_behind = path, False
+        self.path = path
+        self._is_behind = False
         self._rows: dict[str, list[Point]] = {}  # by identity; they differ in their seeds
         self._add(points)
 
@@ -35,7 +36,8 @@ class ResultsFile:
     def update(self, points: Sequence[Point]) -> None:
         """Add points, or lengthen those here. After a refusal, the next update tries again."""
         self._add(points)
-        was_behind, refusal = self._is_behind, self._write(self.path)
+        was_behind = self._is_behind
+        refusal = self._write(self.path)
         self._is_behind = refusal is not None
         if refusal and not was_behind:
             log.warning("%s; will try again", refusal)

@@ -60,7 +60,9 @@ class Point:
         return replace(self, runs=dict(sorted(runs.items())), notes=notes)
 
     def row(self) -> Row:
-        runs, labels, seeds = list(self.runs.values()), self.labels, list(self.runs)
+        runs = list(self.runs.values())
+        labels = self.labels
+        seeds = list(self.runs)
         sums, estimates, quality = self._estimate(runs)
         row = {name: labels[name] for name in (*LABELS[:4], "ebn0_db")}
         row["frames"] = int(sums[tally.FRAMES])
@@ -94,7 +96,8 @@ class Point:
         scale = max(proposal.scale for _, proposal in weighted)
         sums = np.sum([tally.rescaled(part, p.scale / scale) for part, p in weighted], axis=0)
         estimates = intervals.weighted(sums, self.params.k, scale, 1 / DEFENSIVE_SHARE)
-        missed, measure = max(p.missed for _, p in weighted), weighted[0][1].measure
+        missed = max(p.missed for _, p in weighted)
+        measure = weighted[0][1].measure
         size = float(tally.effective_size(sums, measure))
         seen_plainly = missed * estimates[measure][0] * DEFENSIVE_SHARE * sums[tally.FRAMES] >= 5
         _widen_unsettled(sums, estimates)

@@ -10,20 +10,24 @@ from fadecode.arrays import Array
 
 MEASURES = ("wer", "fer", "ber", "rejection_rate", "uer")
 WORDS, MESSAGES, BITS, REJECTED, UNDETECTED = range(5)
-FRAMES, CHUNKS, CHUNK_FRAMES_SQUARED = 0, 11, 13
+FRAMES = 0
+CHUNKS = 11
+CHUNK_FRAMES_SQUARED = 13
 # Each of these has a place for every measure. Counts are unweighted.
 COUNTS, VALUES, SQUARES, CHUNK_COUNTS_SQUARED, CHUNK_COUNTS_BY_FRAMES = (
     np.array([old, old + 1, old + 2, new, new + 1])
     for old, new in ((1, 20), (4, 22), (7, 24), (14, 26), (17, 28))
 )
 # And these for the measures that a run can stop on.
-FOURTH_POWERS, CHUNKS_WITH_ERRORS = {WORDS: 10, UNDETECTED: 30}, {WORDS: 12, UNDETECTED: 31}
+FOURTH_POWERS = {WORDS: 10, UNDETECTED: 30}
+CHUNKS_WITH_ERRORS = {WORDS: 12, UNDETECTED: 31}
 SIZE = 32
 
 
 def add_chunk_terms(sums: Array) -> None:
     """Fill in the terms that treat each row of `sums` as one independent chunk."""
-    frames, counts = sums[..., FRAMES], sums[..., COUNTS]
+    frames = sums[..., FRAMES]
+    counts = sums[..., COUNTS]
     sums[..., CHUNKS] = 1
     for measure, place in CHUNKS_WITH_ERRORS.items():
         sums[..., place] = counts[..., measure] > 0
@@ -61,11 +65,13 @@ def chunk_variance(sums: Array) -> Array:
 
 def effective_size(sums: Array, measure: int) -> Array:
     """How many equally weighted errors the weighted ones are worth."""
-    first, second = sums[..., VALUES[measure]], sums[..., SQUARES[measure]]
+    first = sums[..., VALUES[measure]]
+    second = sums[..., SQUARES[measure]]
     return np.asarray(first**2 / np.maximum(second, 1e-300))
 
 
 def variance_of_variance(sums: Array, measure: int) -> Array:
     """The share of the errors' variance that rests on single frames; 1/count at best."""
-    second, fourth = sums[..., SQUARES[measure]], sums[..., FOURTH_POWERS[measure]]
+    second = sums[..., SQUARES[measure]]
+    fourth = sums[..., FOURTH_POWERS[measure]]
     return np.asarray(fourth / np.maximum(second**2, 1e-300))

@@ -19,7 +19,8 @@ class Chunks:
         units = [1 << i | (i > 2) for i in range(largest.bit_length() - 1)] + [largest]
         sizes = [-(-count * self._unit // depth) * depth for count in units]
         self._growing = [size for size in sizes[:-1] for _ in range(_CHUNKS_A_SIZE)]
-        self._starts, self._full = [0, *accumulate(self._growing)], sizes[-1]
+        self._starts = [0, *accumulate(self._growing)]
+        self._full = sizes[-1]
 
     def frames(self, index: int) -> int:
         return self._growing[index] if index < len(self._growing) else self._full

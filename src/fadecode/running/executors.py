@@ -27,7 +27,8 @@ class Threads:
     tasks_a_worker = 2
 
     def __init__(self, executor: Executor, workers: int) -> None:
-        self._executor, self._workers = executor, workers
+        self._executor = executor
+        self._workers = workers
         self.cancelled = threading.Event()
 
     def workers(self) -> int:
@@ -80,7 +81,9 @@ class Dask(Processes):
 
     def __init__(self, client: Any, workers: int | None) -> None:
         super().__init__(client.get_executor(pure=False), workers or 0)
-        self._client, self._is_fixed, self._next_count = client, workers is not None, 0.0
+        self._client = client
+        self._is_fixed = workers is not None
+        self._next_count = 0.0
 
     def workers(self) -> int:
         """Asked again every few seconds, since a queue's workers arrive one by one."""
@@ -89,7 +92,8 @@ class Dask(Processes):
                 count = sum(self._client.nthreads().values())
             if count == 0 and (self._workers or not self._next_count):
                 log.warning("the scheduler has no workers; waiting")
-            self._workers, self._next_count = count, time.monotonic() + 3
+            self._workers = count
+            self._next_count = time.monotonic() + 3
         return max(self._workers, 1)
 
     @contextlib.contextmanager

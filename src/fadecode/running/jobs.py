@@ -44,7 +44,8 @@ class Job:
 
     def count(self, rows: Array, last_is_cut: bool) -> None:
         """Add chunks up to the first at which the budget is met."""
-        run, whole_rows = self.run, rows[: len(rows) - last_is_cut]
+        run = self.run
+        whole_rows = rows[: len(rows) - last_is_cut]
         totals = np.cumsum(np.vstack([run.whole, whole_rows[:, :SECONDS]]), axis=0)
         met = np.flatnonzero(self._shortfall(totals[1:]) <= 1)
         used = met[0] + 1 if met.size else len(rows)
@@ -66,8 +67,10 @@ class Group:
     """Jobs that share their draws: the plain decoders at one Eb/N0, or one weighted job."""
 
     def __init__(self, bench: Bench, jobs: list[Job]) -> None:
-        self.bench, self.jobs = bench, jobs
-        self._plan, self._cap = bench.chunks, jobs[0].budget.frames
+        self.bench = bench
+        self.jobs = jobs
+        self._plan = bench.chunks
+        self._cap = jobs[0].budget.frames
         self._handed_out = self._counted = 0
         self._early: dict[int, tuple[Task, Array]] = {}
         self._seconds_a_frame: float | None = None
@@ -82,7 +85,8 @@ class Group:
         waiting = [job for job in self.jobs if not job.done]
         if not waiting or self._in_pilot:
             return None
-        first, plan = waiting[0], self._plan
+        first = waiting[0]
+        plan = self._plan
         task = Task(
             first.blank.labels["ebn0_db"],
             first.seed,
@@ -97,7 +101,8 @@ class Group:
         idle = self._handed_out == self._counted
         if idle:  # a resumed job may be far ahead of one that has just finished
             self._handed_out = self._counted = min(job.next_chunk for job in waiting)
-        start, wanted = self._handed_out, max(job.frames_wanted() for job in waiting)
+        start = self._handed_out
+        wanted = max(job.frames_wanted() for job in waiting)
         if plan.start(start) >= self._cap or (not idle and plan.start(start) >= wanted):
             return None
         # Tasks shrink towards the end, so that the workers finish together.
@@ -114,7 +119,8 @@ class Group:
 
     def receive(self, task: Task, result: Any, seconds: float) -> None:
         if not task.chunks:
-            job, self._in_pilot = self.jobs[0], False
+            job = self.jobs[0]
+            self._in_pilot = False
             job.run = replace(job.run, proposal=result, seconds=job.run.seconds + seconds)
             return
         self._seconds_a_frame = seconds / result[0, :, tally.FRAMES].sum()

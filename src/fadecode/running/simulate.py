@@ -70,7 +70,8 @@ def simulate(
     budget = Budget.parse(method, errors, precision, frames, max_frames)
     if one_of("stop_on", stop_on, ["words", "undetected"]) == "undetected":
         budget = replace(budget, measure=tally.UNDETECTED)
-    points, seed = ebn0_points(ebn0_db), checked_seed(seed)
+    points = ebn0_points(ebn0_db)
+    seed = checked_seed(seed)
     decoders = pairs(code, decoder)
     if method == "importance":
         for one in decoders:

@@ -37,9 +37,12 @@ class Sweep:
         seed: int,
         file: ResultsFile | None = None,
     ) -> None:
-        self._file, self._jobs, self._groups = file, list[Job](), list[Group]()
+        self._file = file
+        self._jobs = list[Job]()
+        self._groups = list[Group]()
         for _, members in groupby(decoders, lambda decoder: decoder.code):
-            bench, by_decoder = Bench(conditions, list(members)), []
+            bench = Bench(conditions, list(members))
+            by_decoder = []
             for number, decoder in enumerate(bench.decoders):
                 by_decoder.append(jobs := list[Job]())
                 for ebn0_db in points:
@@ -92,7 +95,9 @@ class _Timer:
     """Repeats an action, but never spends more than a tenth of the time on it."""
 
     def __init__(self, action: Callable[[], object], seconds: float) -> None:
-        self.action, self._seconds, self._due = action, seconds, time.monotonic() + seconds
+        self.action = action
+        self._seconds = seconds
+        self._due = time.monotonic() + seconds
 
     def tick(self) -> None:
         if (began := time.monotonic()) >= self._due:
@@ -108,7 +113,8 @@ def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str
     content += (link.channel.stream_version,)
     frames_a_fade = link.frames_a_fade(code.n)
     if method == "importance":  # its frames are independent, and each sampler draws its own way
-        sampler, frames_a_fade = importance.sampler_for(decoder, link), 1
+        sampler = importance.sampler_for(decoder, link)
+        frames_a_fade = 1
         content += sampler.identity
     identity = f"p{fingerprint(content)}"  # the letter keeps a spreadsheet from reading a number
     order = decoder.spec.diversity_order(code.d_min) or code.d_min

@@ -38,7 +38,9 @@ class Bench:
     """Decoders of one code, and a link's conditions. A worker builds each once, for many tasks."""
 
     def __init__(self, conditions: Conditions, decoders: list[Decoder]) -> None:
-        self.conditions, self.decoders, self.code = conditions, decoders, decoders[0].code
+        self.conditions = conditions
+        self.decoders = decoders
+        self.code = decoders[0].code
         self.chunks = Chunks(self.code.n, conditions.modem.bits_per_symbol, conditions.depth or 1)
         self._samplers: dict[tuple[int, float], Sampler] = {}
 
@@ -47,11 +49,11 @@ class Bench:
 
     def run(self, task: Task, cancelled: threading.Event | None = None) -> tuple[Any, float]:
         """A (decoders, chunks, row) array, or a pilot's proposal; and the seconds it all took."""
-        began, code, plan = work_clock(), self.code, self.chunks
-        link, version = (
-            Link(code, self.conditions, task.ebn0_db),
-            self.conditions.channel.stream_version,
-        )
+        began = work_clock()
+        code = self.code
+        plan = self.chunks
+        link = Link(code, self.conditions, task.ebn0_db)
+        version = self.conditions.channel.stream_version
         purpose = "pilot" if not task.chunks else "importance" if task.proposal else "plain"
         stream = Stream(version, purpose, task.seed, code.n, code.k, task.ebn0_db)
         if not task.chunks:
@@ -70,7 +72,8 @@ class Bench:
     def _plain_chunk(
         self, task: Task, link: Link, stream: Stream, lanes: int, frames: int, rows: Array
     ) -> None:
-        began, decoders = work_clock(), [self.decoders[number] for number in task.decoders]
+        began = work_clock()
+        decoders = [self.decoders[number] for number in task.decoders]
         sent = link.random_words(stream, lanes)
         reception = link.transmit(stream, sent, {decoder.reliability for decoder in decoders})
         shared = (work_clock() - began) / len(rows)

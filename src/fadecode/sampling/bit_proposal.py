@@ -30,19 +30,21 @@ class BitProposal:
     """Its tables are by fade scale, density and slot."""
 
     def __init__(self, fading: Distribution, modem: Modem, noise_var: float, distance: int) -> None:
-        self._fading, self._noise_var = fading, noise_var
-        m, steps = modem.bits_per_symbol, np.linalg.norm(modem.steps, axis=0)
+        self._fading = fading
+        self._noise_var = noise_var
+        m = modem.bits_per_symbol
+        steps = np.linalg.norm(modem.steps, axis=0)
         place, label = np.indices(steps.shape).reshape(2, -1)
         slots = np.lexsort((steps.ravel().round(9), label >> (m - 1 - place) & 1))
         # By the value of the bit, and then by slot, nearest to its boundary first.
-        self.place, self.label = place[slots].reshape(2, -1), label[slots].reshape(2, -1)
+        self.place = place[slots].reshape(2, -1)
+        self.label = label[slots].reshape(2, -1)
         step = steps.ravel()[slots].reshape(2, -1)
-        self._steps, self.slots = (
-            modem.steps.reshape(modem.axes, -1)[:, slots].reshape(modem.axes, 2, -1),
-            step.shape[1],
-        )
+        self._steps = modem.steps.reshape(modem.axes, -1)[:, slots].reshape(modem.axes, 2, -1)
+        self.slots = step.shape[1]
 
-        order, snr = distance * fading.order, step.min(axis=0) ** 2 / noise_var
+        order = distance * fading.order
+        snr = step.min(axis=0) ** 2 / noise_var
         self._shape = max(order, 4.0)
         rates = np.tile([*_TILTS, *(self._shape / (order * _GAMMA_MEANS))], 2)[:, None]
         self._rates = (
@@ -71,7 +73,8 @@ class BitProposal:
         edges = np.cumsum(bit_shares[:, None] * self._slot_given_density)[:-1]
         drawn = np.searchsorted(edges, scale_index + rng.random(spots.size), side="right")
         _, density, slot[spots] = np.unravel_index(drawn, self._rates.shape)
-        rates, is_gamma = self._rates.ravel()[drawn], _IS_GAMMA[density]
+        rates = self._rates.ravel()[drawn]
+        is_gamma = _IS_GAMMA[density]
         gain[spots[~is_gamma]] = self._fading.tilted_amplitudes(rng, rates[~is_gamma])
         gain[spots[is_gamma]] = np.sqrt(
             rng.standard_gamma(self._shape, is_gamma.sum()) / rates[is_gamma]
@@ -84,7 +87,8 @@ class BitProposal:
         self, bit_shares: Array, bits: Array, slot: Array, gain: Array, noise: Array
     ) -> Array:
         """(scales, bits): the density of a draw if it was biased, over its density if not."""
-        shift, power = gain * self._steps[:, bits, slot], np.maximum(gain.astype(float) ** 2, 1e-90)
+        shift = gain * self._steps[:, bits, slot]
+        power = np.maximum(gain.astype(float) ** 2, 1e-90)
         if_centred = ((2 * noise - shift) * shift).sum(axis=0) / self._noise_var
         if_gamma = (self._shape - 1) * np.log(power) - self._fading.log_density(power)
         out = np.empty((FADE_SCALES.size, gain.size))

@@ -15,7 +15,8 @@ _BY_MEASURE = np.array([tally.COUNTS, tally.VALUES, tally.SQUARES])
 
 def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array) -> Array:
     """(3, lanes): whether each word is wrong, its wrong message bits, and any rejection."""
-    decoded, rejected = _DECODED(*sent.shape), None
+    decoded = _DECODED(*sent.shape)
+    rejected = None
     if decoder.spec.accept:
         rejected = ~decoder.assess_lanes(bits, reliability, decoded)[1]
     else:
@@ -23,15 +24,14 @@ def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array)
         if not decoder.spec.never_gives_up(decoder.code):
             rejected = _FAILED(1, sent.shape[1])
             decoder.code.checker.any_nonzero(decoded, rejected)
-    errors, reader = _ERRORS(3, lanes := sent.shape[1]), decoder.code.reader
+    errors = _ERRORS(3, lanes := sent.shape[1])
+    reader = decoder.code.reader
     if decoder.code.is_systematic:
         _compare(decoded, sent, decoded, sent, reader.columns, _WORK(_TILE), errors)
     else:  # reading the message is linear, so it can be read off the difference of the two words
         np.bitwise_xor(decoded, sent, out=decoded)
-        wrong, zeros = (
-            reader.multiply(decoded, _MESSAGES(reader.height, lanes)),
-            np.zeros_like(sent),
-        )
+        wrong = reader.multiply(decoded, _MESSAGES(reader.height, lanes))
+        zeros = np.zeros_like(sent)
         _compare(decoded, zeros, wrong, zeros, np.arange(reader.height), _WORK(_TILE), errors)
     errors[2] = 0 if rejected is None else rejected
     return errors
@@ -39,7 +39,9 @@ def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array)
 
 def add_plain(errors: Array, frames: int, sums: Array) -> None:
     *counts, squares = _totals(errors[0, :frames], errors[1, :frames], errors[2, :frames])
-    sums[tally.FRAMES], sums[_BY_MEASURE], sums[tally.SQUARES[tally.BITS]] = frames, counts, squares
+    sums[tally.FRAMES] = frames
+    sums[_BY_MEASURE] = counts
+    sums[tally.SQUARES[tally.BITS]] = squares
 
 
 def measures(errors: Array) -> Array:
@@ -49,8 +51,11 @@ def measures(errors: Array) -> Array:
 
 def add_weighted(counts: Array, weights: Array, frames: int, sums: Array) -> None:
     """`counts` and `weights` are those of the wrong or rejected words alone."""
-    sums[tally.FRAMES], sums[tally.COUNTS], values = frames, counts.sum(axis=1), counts * weights
-    sums[tally.VALUES], sums[tally.SQUARES] = values.sum(axis=1), (values**2).sum(axis=1)
+    sums[tally.FRAMES] = frames
+    sums[tally.COUNTS] = counts.sum(axis=1)
+    values = counts * weights
+    sums[tally.VALUES] = values.sum(axis=1)
+    sums[tally.SQUARES] = (values**2).sum(axis=1)
     for measure, place in tally.FOURTH_POWERS.items():
         sums[place] = (np.minimum(values[measure], 1e70) ** 4).sum()
 
@@ -61,17 +66,22 @@ def _compare(
 ) -> None:
     """The message bits are those `rows` of `found` and of `meant`."""
     for start in range(0, sent.shape[1], _TILE):
-        wrong, bit_errors = errors[0, start : start + _TILE], errors[1, start:]
+        wrong = errors[0, start : start + _TILE]
+        bit_errors = errors[1, start:]
         for lane in range(wrong.size):
             work[lane] = 0
         for i in range(len(sent)):
-            ours, theirs = decoded[i, start:], sent[i, start:]
+            ours = decoded[i, start:]
+            theirs = sent[i, start:]
             for lane in range(wrong.size):
                 work[lane] |= ours[lane] ^ theirs[lane]
         for lane in range(wrong.size):
-            wrong[lane], bit_errors[lane], work[lane] = work[lane], 0, 0
+            wrong[lane] = work[lane]
+            bit_errors[lane] = 0
+            work[lane] = 0
         for bit in range(rows.size):
-            ours, theirs = found[rows[bit], start:], meant[rows[bit], start:]
+            ours = found[rows[bit], start:]
+            theirs = meant[rows[bit], start:]
             for lane in range(wrong.size):
                 work[lane] += ours[lane] ^ theirs[lane]
             if bit % 255 == 254 or bit == rows.size - 1:  # bytes count faster, until they fill

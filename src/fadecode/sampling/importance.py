@@ -24,7 +24,8 @@ def is_trusted(decoder: Decoder, link: Conditions) -> bool:
 
 
 def _choose(decoder: Decoder, link: Conditions) -> type[Sampler] | str:
-    channel, modem = link.channel, link.modem
+    channel = link.channel
+    modem = link.modem
     try:
         rates.symbol_snr(rates.CodeParameters.of(decoder.code), link, 0)
         if modem.is_binary or decoder.reliability != "soft":

@@ -16,9 +16,12 @@ from fadecode.results.proposals import DEFENSIVE_SHARE, MixtureProposal, Proposa
 from fadecode.sampling.sampler import SMALLEST_RATE, Sampler, errors_are_common, pilot_rounds
 
 PLAIN = 0  # the component that changes nothing
-_PILOT_BITS, _MOST_ROUNDS, _LEAST_ROUNDS = 1 << 19, 12, 3
+_PILOT_BITS = 1 << 19
+_MOST_ROUNDS = 12
+_LEAST_ROUNDS = 3
 _ENOUGH_ERRORS = 200  # effective ones
-_GUARDS, _GUARD_SHARE = 32, 0.2  # components kept for errors that the pilot may have missed
+_GUARDS = 32  # components kept for errors that the pilot may have missed
+_GUARD_SHARE = 0.2
 
 
 class Errors(NamedTuple):
@@ -39,7 +42,8 @@ class Mixture(Sampler):
     def weighted_errors(
         self, stream: Stream, proposal: MixtureProposal, lanes: int
     ) -> tuple[Array, Array, Array]:
-        among, shares = np.array(proposal.components, int), np.array(proposal.shares)
+        among = np.array(proposal.components, int)
+        shares = np.array(proposal.shares)
         errors = self.draw(stream, stream.generator().choice(among, lanes, p=shares), among)
         return errors.lanes, errors.counts, 1 / (shares @ errors.ratios)
 
@@ -57,19 +61,21 @@ class Mixture(Sampler):
         self, stream: Stream, among: Array, measure: int, rounds: int = _MOST_ROUNDS
     ) -> Proposal:
         """By the cross-entropy method, on all rounds' errors together. Its scale is the rate."""
-        even, lanes = np.full(among.size, 1 / among.size), self._lanes()
-        shares, spent, rate = even, np.zeros(among.size), 0.0
-        ratios, counts = np.empty((among.size, 0)), np.empty((len(tally.MEASURES), 0))
+        even = np.full(among.size, 1 / among.size)
+        lanes = self._lanes()
+        shares = even
+        spent = np.zeros(among.size)
+        rate = 0.0
+        ratios = np.empty((among.size, 0))
+        counts = np.empty((len(tally.MEASURES), 0))
         for index in pilot_rounds(stream, range(rounds)):
             drawing = 0.7 * shares + 0.3 * even
             for _ in range(-(-max(4 * among.size, 1024 << index // 3) // lanes)):
                 errors = self.draw(
                     stream, stream.generator().choice(among, lanes, p=drawing), among
                 )
-                ratios, counts = (
-                    np.hstack([ratios, errors.ratios]),
-                    np.hstack([counts, errors.counts]),
-                )
+                ratios = np.hstack([ratios, errors.ratios])
+                counts = np.hstack([counts, errors.counts])
                 spent += lanes * drawing
             weights = 1 / (spent @ ratios)
             if not (rate := float(weights @ counts[measure])) > SMALLEST_RATE:
@@ -80,7 +86,8 @@ class Mixture(Sampler):
             if index + 1 >= _LEAST_ROUNDS and 1 / (values @ values) >= _ENOUGH_ERRORS:
                 break
         if not rate > SMALLEST_RATE:
-            shares, usefulness = even, even
+            shares = even
+            usefulness = even
         final = np.where(shares > 2e-3, shares, 0) * (1 - _GUARD_SHARE - DEFENSIVE_SHARE)
         guards = np.argsort(-usefulness, kind="stable")[
             : min(_GUARDS, np.count_nonzero(usefulness > 1e-6))
@@ -113,7 +120,8 @@ def _credit(weights: Array, counts: Array, measure: int, has_threshold: bool) ->
 
 def _likeliest_shares(ratios: Array, credit: Array) -> tuple[Array, Array]:
     """Shares by expectation-maximisation, and how well each component explains the errors."""
-    ratios, credit = ratios[:, credit > 1e-7], credit[credit > 1e-7]
+    ratios = ratios[:, credit > 1e-7]
+    credit = credit[credit > 1e-7]
     shares = np.full(len(ratios), 1 / len(ratios))
     for _ in range(40):
         usefulness = ratios @ (credit / (shares @ ratios))

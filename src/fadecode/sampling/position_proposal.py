@@ -15,7 +15,9 @@ _RATIOS = Buffer(np.float64)
 
 class PositionProposal:
     def __init__(self, n: int, largest: int, supports: list[Array]) -> None:
-        self._n, self.largest, self._supports = n, largest, supports
+        self._n = n
+        self.largest = largest
+        self._supports = supports
         self.sizes = np.array([*range(largest + 1), *(words.shape[1] for words in supports)])
 
     def draw(self, rng: np.random.Generator, shares: Array, lanes: int) -> Array:
@@ -73,18 +75,22 @@ def _subset_means(ratios: Array, means: Array) -> None:
 @kernel
 def _support_mean(ratios: Array, words: Array, tile: Array, out: Array) -> None:
     """`tile` starts as ones. Row n stays so, and fills a word's last group of four factors."""
-    n, (count, weight) = len(ratios), words.shape
-    product, total = tile[n + 1], tile[n + 2]
+    n = len(ratios)
+    (count, weight) = words.shape
+    product = tile[n + 1]
+    total = tile[n + 2]
     for start in range(0, out.size, _TILE):
         frames = min(_TILE, out.size - start)
         for i in range(n):
             for frame in range(frames):
                 tile[i, frame] = ratios[i, start + frame]
         for frame in range(_TILE):
-            product[frame], total[frame] = 1 / count, 0
+            product[frame] = 1 / count
+            total[frame] = 0
         for word in words:
             for i in range(0, weight, 4):
-                a, b = tile[word[i]], tile[word[i + 1] if i + 1 < weight else n]
+                a = tile[word[i]]
+                b = tile[word[i + 1] if i + 1 < weight else n]
                 c = tile[word[i + 2] if i + 2 < weight else n]
                 d = tile[word[i + 3] if i + 3 < weight else n]
                 if i + 4 < weight:

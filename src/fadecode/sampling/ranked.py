@@ -19,7 +19,8 @@ class Cells:
     """Draws bits from a table. A bit's place is its cell's number, plus how far into it it lies."""
 
     def __init__(self, bit_channel: BitChannel) -> None:
-        self.bit_channel, self._numbers = bit_channel, np.arange(bit_channel.masses.size + 1.0)
+        self.bit_channel = bit_channel
+        self._numbers = np.arange(bit_channel.masses.size + 1.0)
         self.below = np.minimum(np.cumsum([0, *bit_channel.masses]), 1)
         self.wrong_above = np.cumsum([0, *bit_channel.wrong[::-1]])[::-1]
 
@@ -44,8 +45,12 @@ class Cells:
 
 class Ranked:
     def __init__(self, cells: Cells, code: Code) -> None:
-        self._cells, self._n, n, d = cells, code.n, code.n, code.d_min
-        t, checks = (d - 1) // 2, n - code.k
+        self._cells = cells
+        self._n = code.n
+        n = code.n
+        d = code.d_min
+        t = (d - 1) // 2
+        checks = n - code.k
         skips = {*range(min(d, 24) + 1), *range(d - 3, d + 1), *range(checks - 8, checks + 2)}
         skips |= set(range(0, min(n, 2 * checks), max(n // 16, 1)))
         sizes = {*range(1, min(t, 12) + 3), t + 1, t + 2, d - t, d}
@@ -58,15 +63,15 @@ class Ranked:
         """(n, frames): each bit's place, and whether it is wrong."""
         from scipy.special import gammaln
 
-        (skip, size), cells = self.pairs[number], self._cells
-        others, shares = self._n - size, self._table(number)[0]
+        (skip, size) = self.pairs[number]
+        cells = self._cells
+        others = self._n - size
+        shares = self._table(number)[0]
         edge = np.minimum(
             np.interp(rng.random(frames), shares, np.arange(shares.size)), shares.size - 1 - 1e-9
         )
-        u, quantiles = (
-            np.clip(cells.quantile(edge), 1e-300, 1 - 1e-16),
-            rng.random((others, frames)),
-        )
+        u = np.clip(cells.quantile(edge), 1e-300, 1 - 1e-16)
+        quantiles = rng.random((others, frames))
         if skip:  # so many are weaker than the weakest error, and perhaps more
             weak = np.arange(skip, others + 1)[:, None]
             chances = weak * np.log(u / (1 - u)) - gammaln(weak + 1) - gammaln(others - weak + 1)
@@ -86,7 +91,8 @@ class Ranked:
 
         by_rank = np.take_along_axis(wrong, places.argsort(axis=0), 0)
         skip, size = np.array(self.pairs)[numbers].T
-        beyond, size = np.cumsum(by_rank[::-1], axis=0)[::-1][skip], size[:, None]
+        beyond = np.cumsum(by_rank[::-1], axis=0)[::-1][skip]
+        size = size[:, None]
         log_factorial = gammaln(np.arange(self._n + 1) + 1)
         log_sets = (
             log_factorial[beyond]
@@ -101,7 +107,9 @@ class Ranked:
         from scipy.special import betainc
 
         if number not in self._tables:
-            (skip, size), cells, n = self.pairs[number], self._cells, self._n
+            (skip, size) = self.pairs[number]
+            cells = self._cells
+            n = self._n
             top = cells.wrong_above[0]
             masses = -np.diff((cells.wrong_above / top) ** size)
             if skip:

@@ -25,7 +25,8 @@ from fadecode.sampling.mixture import PLAIN, Errors, Mixture
 from fadecode.sampling.position_proposal import PositionProposal
 
 _TILTS = (1.0, 0.45, 0.2, 0.08)  # times the SNR
-_MOST_SETS, _MOST_COVARIANCES = 20_000, 1 << 22
+_MOST_SETS = 20_000
+_MOST_COVARIANCES = 1 << 22
 
 
 def refusal(code: Code, link: Conditions) -> str | None:
@@ -52,12 +53,10 @@ class SharedFades(Mixture):
 
     def __init__(self, link: Link, decoder: Decoder) -> None:
         super().__init__(link, decoder)
-        n, d, channel, depth = (
-            link.code.n,
-            link.code.d_min,
-            link.conditions.channel,
-            link.conditions.depth or 1,
-        )
+        n = link.code.n
+        d = link.code.d_min
+        channel = link.conditions.channel
+        depth = link.conditions.depth or 1
         assert channel.fading is not None
         self._fading: Distribution = channel.fading
         self._steady = self._fading.steady if isinstance(self._fading, Rician) else 0.0
@@ -74,13 +73,12 @@ class SharedFades(Mixture):
         self._covariances, which = np.unique(every, axis=0, return_inverse=True)
         self._often = np.bincount(which.ravel(), starts[starts > 0]) / starts.sum()
         values, vectors = np.linalg.eigh(self._covariances)
-        self._roots, self._in_blocks = (
-            vectors * np.sqrt(np.maximum(values, 0))[:, None],
-            channel.block_length > 1,
-        )
+        self._roots = vectors * np.sqrt(np.maximum(values, 0))[:, None]
+        self._in_blocks = channel.block_length > 1
         largest = min(n, d + (math.comb(n, d + 1) <= _MOST_SETS))
         self._sets = [np.array([*combinations(range(n), size + 1)]) for size in range(largest)]
-        self._positions, self._masses = PositionProposal(n, largest, []), cache(self._tilted_masses)
+        self._positions = PositionProposal(n, largest, [])
+        self._masses = cache(self._tilted_masses)
 
     def tune(self, stream: Stream, measure: int) -> Proposal:
         among = np.arange(1 + len(_TILTS) * len(self._sets))
@@ -90,17 +88,15 @@ class SharedFades(Mixture):
         return replace(found, missed=self.unforeseen(found.scale))
 
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
-        link, rng, sent = self.link, stream.generator(), self.link.random_words(stream, chosen.size)
-        patterns, tilts = (
-            rng.choice(self._often.size, chosen.size, p=self._often),
-            np.zeros(sent.shape),
-        )
+        link = self.link
+        rng = stream.generator()
+        sent = self.link.random_words(stream, chosen.size)
+        patterns = rng.choice(self._often.size, chosen.size, p=self._often)
+        tilts = np.zeros(sent.shape)
         for number, pattern in np.unique([chosen, patterns], axis=1).T.tolist():
             if number != PLAIN:
-                frames, masses = (
-                    np.flatnonzero((chosen == number) & (patterns == pattern)),
-                    self._masses(number)[pattern],
-                )
+                frames = np.flatnonzero((chosen == number) & (patterns == pattern))
+                masses = self._masses(number)[pattern]
                 sets, tilt = self._component(number)
                 tilts[
                     sets[rng.choice(len(sets), frames.size, p=masses / masses.sum())].T, frames
@@ -109,17 +105,16 @@ class SharedFades(Mixture):
         # Half of the biased bits have their noise centred on the boundary.
         along = gain * ((tilts == 0) | (rng.random(sent.shape) < 0.5))
         along += math.sqrt(link.noise_var / 2) * rng.standard_normal(sent.shape)
-        signal, sizes = (
-            (along * (1 - 2.0 * sent)).astype(np.float32).reshape(1, -1),
-            gain.astype(np.float32).reshape(-1),
-        )
+        signal = (along * (1 - 2.0 * sent)).astype(np.float32).reshape(1, -1)
+        sizes = gain.astype(np.float32).reshape(-1)
         reception = Reception(
             link.conditions.modem, Direct(sent.shape), signal, sizes, link.noise_var
         )
         lanes, counts = self.errors_of(reception.inputs(self.decoder.reliability), sent)
         gain, along = (np.take(x, lanes, axis=1) for x in (gain, along))
         log_noise = np.logaddexp(0, gain * (gain - 2 * along) / link.noise_var) - math.log(2)
-        ratios, means = np.ones((among.size, lanes.size)), {}
+        ratios = np.ones((among.size, lanes.size))
+        means = {}
         for row, number in zip(ratios, among.tolist(), strict=True):
             if number != PLAIN:
                 sets, tilt = self._component(number)
@@ -161,7 +156,8 @@ class SharedFades(Mixture):
             return np.take_along_axis(drawn, together.argmax(axis=2), 1)
         # A tilt is the same as having seen those gains to be 0, through noise of variance 1/s.
         plain, noise = (rng.standard_normal((2, *tilts.shape, 1, 2)) @ [1, 1j]) * math.sqrt(0.5)
-        gains, root = self._steady + self._roots[patterns] @ plain, np.sqrt(tilts)[..., None]
+        gains = self._steady + self._roots[patterns] @ plain
+        root = np.sqrt(tilts)[..., None]
         system = np.eye(tilts.shape[1]) + root * covariance * root.swapaxes(1, 2)
         gains = gains - covariance @ (root * np.linalg.solve(system, root * gains + noise))
         return np.asarray(np.abs(gains[..., 0]))

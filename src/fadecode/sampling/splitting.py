@@ -21,12 +21,15 @@ from fadecode.results import tally
 from fadecode.results.proposals import Proposal, SplittingLevels
 from fadecode.sampling import counting
 
-_FRAMES_A_WORD, _PILOT_WORDS = 32, 256  # a population is as large as its chunk allows
+_FRAMES_A_WORD = 32  # a population is as large as its chunk allows
+_PILOT_WORDS = 256
 _COMMON = 0.1  # the error rate to start from
 _STEP = 0.3  # the spread of the log weights at a level
 _REDRAWS = 2  # tried for each bit, at each level
 _TAKEN = 0.35  # the share of moves that a pilot aims to accept
-_PILOTS, _FIRST_PILOT, _MOST_LEVELS = 3, 1000, 100
+_PILOTS = 3
+_FIRST_PILOT = 1000
+_MOST_LEVELS = 100
 _DEEPEST = 1e-11  # below this, errors of a kind too rare at the start may take over unseen
 
 
@@ -51,18 +54,25 @@ class Splitting:
         bit_channel: BitChannel,
         reliability: Callable[[Array], Array],
     ) -> None:
-        self._link, self._decoder, self._reliability = link, decoder, reliability
+        self._link = link
+        self._decoder = decoder
+        self._reliability = reliability
         self._masses = np.concatenate([bit_channel.masses - bit_channel.wrong, bit_channel.wrong])
         self._margins = np.outer([1, -1], np.minimum(bit_channel.log_odds, 1300)).ravel()
 
     def tune(self, stream: Stream) -> Proposal | None:
         """None if errors stay rare on any tilt, or lie too deep."""
         stream.restart(_FIRST_PILOT)
-        rng, n, tilt, share = stream.generator(), self._link.code.n, 0.0, 0.0
+        rng = stream.generator()
+        n = self._link.code.n
+        tilt = 0.0
+        share = 0.0
         while share < _COMMON and tilt < 0.5:
             tilt += 0.01
             share, words = self._start(stream, tilt, _PILOT_WORDS)
-        tilts, sizes, size = [tilt], list[int](), n / 8
+        tilts = [tilt]
+        sizes = list[int]()
+        size = n / 8
         while tilt > 0 and share >= _COMMON and len(sizes) < _MOST_LEVELS:
             step = min(_STEP / (words.margins.sum(axis=0).std() + 1e-9), tilt, tilts[0] / 4)
             words = self._split(rng, words, (tilt, tilt - step), _PILOT_WORDS)[1]
@@ -95,7 +105,8 @@ class Splitting:
         self, stream: Stream, tilts: list[float], sizes: list[int], count: int
     ) -> tuple[Array, Array]:
         """One population's estimate of each measure, and its words' counts."""
-        rng, (rate, words) = stream.generator(), self._start(stream, tilts[0], count)
+        rng = stream.generator()
+        (rate, words) = self._start(stream, tilts[0], count)
         if not rate:
             return np.zeros(len(words.counts)), words.counts
         for before, tilt, size in zip(tilts, tilts[1:], sizes, strict=False):
@@ -127,14 +138,16 @@ class Splitting:
 
     def _move(self, rng: np.random.Generator, words: Population, tilt: float, size: int) -> float:
         """In place. Gives the share of the moves that were accepted."""
-        (n, count), taken = words.sent.shape, 0.0
+        (n, count) = words.sent.shape
+        taken = 0.0
         moves = min(math.ceil(_REDRAWS * n / size), 48)
         shape = (moves, size, count)
         spots = rng.integers(0, n, shape) * count + np.arange(count)
         for spot, wrong, reliability, margins in zip(
             spots, *self._draw(rng, tilt, shape), strict=True
         ):
-            bits, values = words.bits.copy(), words.reliability.copy()
+            bits = words.bits.copy()
+            values = words.reliability.copy()
             bits.put(spot, words.sent.take(spot) ^ wrong)
             values.put(spot, reliability)
             counts = self._counts(words.sent, bits, values)

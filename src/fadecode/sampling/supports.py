@@ -34,7 +34,8 @@ LogPairwise = Callable[[Array], Array]  # the chance of preferring a word, by it
 
 def needs_supports(decoder: Decoder) -> bool:
     """`hard` and `flip` fail alike on any set of bits, and so does everything on an SPC code."""
-    code, guarantee = decoder.code, decoder.spec.guarantee
+    code = decoder.code
+    guarantee = decoder.spec.guarantee
     return not (
         guarantee in (Guarantee.WITHIN_T, Guarantee.WEAKEST)
         or code.k == code.n

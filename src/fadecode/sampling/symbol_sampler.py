@@ -24,8 +24,10 @@ from fadecode.sampling.position_proposal import PositionProposal
 from fadecode.sampling.sampler import SMALLEST_RATE, Sampler, errors_are_common, pilot_rounds
 from fadecode.sampling.supports import Supports, find_supports, needs_supports
 
-_LEAST_ROUNDS, _MOST_ROUNDS = 6, 24
-_TRIAL_FRAMES, _COMMON_ERRORS = 16384, 8
+_LEAST_ROUNDS = 6
+_MOST_ROUNDS = 24
+_TRIAL_FRAMES = 16384
+_COMMON_ERRORS = 8
 _ENOUGH_PILOT_ERRORS = 150  # effective ones, in a round
 _SCALE_FLOORS = np.array([0.2, 0.35, 0.2])  # too few shallow fades give the weights a heavy tail
 _COMPONENT_FLOOR = 0.1  # this share is spread evenly, so that no kind of error is starved
@@ -88,7 +90,8 @@ class SymbolSampler(Sampler):
             weights = errors.weights
             if not weights.size or weights.max() < SMALLEST_RATE:
                 continue
-            proposal, rate = self._refit(proposal, errors, lanes), float(weights.sum()) / lanes
+            proposal = self._refit(proposal, errors, lanes)
+            rate = float(weights.sum()) / lanes
             weights /= weights.max()
             effective = weights.sum() ** 2 / (weights @ weights)
             if index + 1 >= _LEAST_ROUNDS and effective >= min(_ENOUGH_PILOT_ERRORS, lanes / 16):
@@ -111,7 +114,8 @@ class SymbolSampler(Sampler):
 
     def _refit(self, old: SymbolProposal, errors: _Errors, lanes: int) -> SymbolProposal:
         """Move each share towards its part of the weighted errors."""
-        weights, bit_shares = errors.weights, np.array(old.bit_shares)
+        weights = errors.weights
+        bit_shares = np.array(old.bit_shares)
         # Capping the heaviest keeps one lucky frame from deciding the next round.
         cap = max(np.sort(weights)[-int(weights.size**0.5)], 1e-290)
         credit = np.zeros(lanes)
@@ -134,9 +138,13 @@ class SymbolSampler(Sampler):
     def _draw(
         self, stream: Stream, proposal: SymbolProposal, lanes: int, only: int | None = None
     ) -> _Errors:
-        components, bit_shares = np.array(proposal.position_shares), np.array(proposal.bit_shares)
-        link, bit, modem = self.link, self._bit, self.link.conditions.modem
-        sent, rng = link.random_words(stream, lanes), stream.generator()
+        components = np.array(proposal.position_shares)
+        bit_shares = np.array(proposal.bit_shares)
+        link = self.link
+        bit = self._bit
+        modem = self.link.conditions.modem
+        sent = link.random_words(stream, lanes)
+        rng = stream.generator()
         bits = sent.reshape(-1)
         gain = link.fades(stream, bits.size).known
         signal = modem.noise(stream, bits.size, self.link.noise_var)
@@ -175,8 +183,10 @@ class _OwnSymbols:
     """Each bit in a symbol of its own, among random bits, so that frames stay independent."""
 
     def __init__(self, bit: BitProposal, m: int, sent: Array, slot: Array) -> None:
-        self._shape, bits = sent.shape, sent.reshape(-1)
-        self.planes, self._index = bits[None], None
+        self._shape = sent.shape
+        bits = sent.reshape(-1)
+        self.planes = bits[None]
+        self._index = None
         if m > 1:
             labels = bit.label.astype(np.uint8)[bits, slot]
             self.planes = labels >> np.arange(m, dtype=np.uint8)[::-1, None] & 1

@@ -39,7 +39,8 @@ class TableSampler(Mixture):
 
     def __init__(self, link: Link, decoder: Decoder) -> None:
         super().__init__(link, decoder)
-        code, receiver = link.code, receiver_of(decoder.reliability)
+        code = link.code
+        receiver = receiver_of(decoder.reliability)
         self._bit_channel = rates.bit_channel(
             rates.CodeParameters.of(code), receiver, link.conditions, link.ebn0_db
         )
@@ -88,7 +89,8 @@ class TableSampler(Mixture):
             super().add_chunk(stream, proposal, lanes, frames, sums)
 
     def _mixture(self, stream: Stream, measure: int) -> Proposal:
-        spec, among = self.decoder.spec, np.arange(self._first_word)
+        spec = self.decoder.spec
+        among = np.arange(self._first_word)
         on_words = needs_supports(self.decoder)
         if plain := self.plain_if_common(stream, measure, 16384 if on_words else 1024):
             return plain
@@ -111,16 +113,20 @@ class TableSampler(Mixture):
         return replace(found, missed=unlisted * share if spec.can_be_sampled else 1.0)
 
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
-        rng, sent = stream.generator(), self.link.random_words(stream, chosen.size)
-        places, wrong = np.empty(sent.shape), np.empty(sent.shape, bool)
+        rng = stream.generator()
+        sent = self.link.random_words(stream, chosen.size)
+        places = np.empty(sent.shape)
+        wrong = np.empty(sent.shape, bool)
         is_ranked = (chosen > PLAIN) & (chosen < self._first_set)
         rest = self._cells.place(rng.random((len(sent), np.count_nonzero(~is_ranked))))
-        places[:, ~is_ranked], wrong[:, ~is_ranked] = rest, self._cells.errors(rng, rest)
+        places[:, ~is_ranked] = rest
+        wrong[:, ~is_ranked] = self._cells.errors(rng, rest)
         for number in np.unique(chosen[is_ranked]).tolist():
             frames = np.flatnonzero(chosen == number)
             places[:, frames], wrong[:, frames] = self._ranked.draw(rng, number - 1, frames.size)
         for positions, tilt, numbers in self._tilting(chosen):
-            spots, shares = positions.spots(rng, numbers), self._tilted[tilt]
+            spots = positions.spots(rng, numbers)
+            shares = self._tilted[tilt]
             drawn = np.interp(rng.random(spots.size) * shares[-1], shares, np.arange(shares.size))
             wrong.flat[spots], places.flat[spots] = np.divmod(drawn, self._bit_channel.masses.size)
         lanes, counts = self.errors_of((sent ^ wrong, self._reliability(places)), sent)
@@ -142,13 +148,15 @@ class TableSampler(Mixture):
         return found
 
     def _reliability(self, places: Array) -> Array:
-        wanted, edges = self.decoder.reliability, self._bit_channel.log_edges
+        wanted = self.decoder.reliability
+        edges = self._bit_channel.log_edges
         if wanted == "none":
             return NO_RELIABILITY
         values = np.exp(edges[0] + (edges[1] - edges[0]) * places)
         if wanted == "soft":
             return np.asarray(values, np.float32)
-        gains, link = np.sqrt(values * (1 - self.link.error)).astype(np.float32), self.link
+        gains = np.sqrt(values * (1 - self.link.error)).astype(np.float32)
+        link = self.link
         if wanted == "csi":
             link.conditions.modem.log_odds(
                 gains.reshape(-1), link.noise_var + link.error, gains.reshape(-1)
@@ -156,10 +164,8 @@ class TableSampler(Mixture):
         return np.asarray(gains)
 
     def _ratios(self, among: Array, places: Array, wrong: Array) -> Array:
-        ratios, is_ranked = (
-            np.ones((among.size, places.shape[1])),
-            (among > PLAIN) & (among < self._first_set),
-        )
+        ratios = np.ones((among.size, places.shape[1]))
+        is_ranked = (among > PLAIN) & (among < self._first_set)
         if is_ranked.any():
             ratios[is_ranked] = self._ranked.ratios(among[is_ranked] - 1, places, wrong)
         for positions, tilt, numbers in self._tilting(among):
