@@ -19,7 +19,7 @@ def rice(factor):
 
 
 @pytest.mark.parametrize(
-    ("spec", "distribution", "apart"),
+    ("spec", "fading", "apart"),
     [
         ("rayleigh", rice(0), 1), ("rician:4", rice(4), 1), ("rician:1000", rice(1000), 1),
         ("nakagami:0.5", stats.nakagami(0.5), 1), ("nakagami:3.3,block=5", stats.nakagami(3.3), 5),

@@ -148,7 +148,7 @@ def test_two_codes_of_one_size_do_not_share_tables():
         ("ml", "ebch:128,64", "osd"), ("osd", "spc:4", "osd:ORDER"), ("osd:-1", "spc:4", "ORDER"),
         ("chase:21", "spc:4", "1 to 20"), ("flip:2", "spc:4", "write it as flip"),
         ("csi-hard", "spc:4", "unknown decoder"), (3, "spc:4", "decode"),
-        ("hard", "nr-polar:256,128,d=8", "too many patterns"),
+        ("hard", "conv:171,133,k=500", "too many patterns"),
     ],
 )  # fmt: skip
 def test_refusals(name, spec, message):

@@ -43,12 +43,12 @@ def test_fast_functions_are_good_to_float32():
         *(("nakagami", [m], stats.nakagami(m)) for m in (0.5, 0.8, 1.0, 2.5, 1000.0)),
     ],
 )
-def test_distribution_and_both_tails(method, args, fading):
+def test_distribution_and_both_tails(method, args, distribution):
     values = draw(method, 20_000_003, *args)
-    assert stats.kstest(values[:1_000_000], fading.cdf).pvalue > 1e-4
+    assert stats.kstest(values[:1_000_000], distribution.cdf).pvalue > 1e-4
     for p in (1e-2, 1e-4, 2e-6):
-        assert_count(np.count_nonzero(values < fading.ppf(p)), values.size, p)
-        assert_count(np.count_nonzero(values > fading.isf(p)), values.size, p)
+        assert_count(np.count_nonzero(values < distribution.ppf(p)), values.size, p)
+        assert_count(np.count_nonzero(values > distribution.isf(p)), values.size, p)
 
 
 def test_far_tails_and_deep_fades():

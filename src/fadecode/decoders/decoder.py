@@ -110,7 +110,8 @@ class Decoder:
         """Decode (..., n) hard bits, and say how likely each word is to be the one sent.
 
         `log_odds` is log((1-p)/p) for each bit's chance p of being wrong: the size of its LLR, or
-        `Modem.gain_reliability`. A word is accepted if it is a codeword and meets any `accept=`.
+        `Modem.gain_reliability`. A codeword is accepted if its confidence is above 0, and meets
+        any `accept=`.
 
         >>> import fadecode as fc
         >>> found = fc.decoder("flip", "spc:3").assess([0, 1, 0], [6, 5, 0.5])

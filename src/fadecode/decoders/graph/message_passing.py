@@ -261,7 +261,11 @@ def _dense_graph(code: Code, *_: object) -> str | None:
     return f"passes messages on a dense H, with {cycles} cycles of length 4; osd suits it better"
 
 
-def _kind(name: str, meaning: str, is_sum_product: bool) -> Algorithm:
+def _graph_identity(code: Code) -> object:
+    return graph_of(code).identity
+
+
+def _algorithm(name: str, meaning: str, is_sum_product: bool) -> Algorithm:
     return Algorithm(
         name,
         f"{meaning}; keys schedule=layered and osd=ORDER",
@@ -274,10 +278,10 @@ def _kind(name: str, meaning: str, is_sum_product: bool) -> Algorithm:
         examples=(":5", ":5,schedule=layered,osd=1"),
         refusal=_needs_graph,
         caveat=_dense_graph,
-        form=lambda code: graph_of(code).identity,
+        form=_graph_identity,
         claims=Claims(is_scale_free=not is_sum_product),
     )
 
 
-BP = _kind("bp", "sum-product belief propagation", True)
-MINSUM = _kind("minsum", "normalised min-sum", False)
+BP = _algorithm("bp", "sum-product belief propagation", True)
+MINSUM = _algorithm("minsum", "normalised min-sum", False)
