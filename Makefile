@@ -1,22 +1,35 @@
 PYTHON ?= python3
-BIN := .venv/bin
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+QUICK := tests/codes tests/decoders/test_claims.py tests/files tests/modems tests/test_promises.py
 
-.PHONY: figure docs test test-lowest wheel-check bench
+.PHONY: figure docs site-check lint quick test test-lowest wheel-check bench
 
 figure: .venv/installed
 	$(BIN)/fadecode reproduce --out reproduction
 
 docs: .venv/dev-installed
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/build.py
 
-# Tests start many processes and fill every core, so bytecode is made once and BLAS gets one thread.
-test: .venv/dev-installed
+# Look at the site in Chromium, with no network.
+site-check: docs
+	$(BIN)/pip install --quiet playwright
+	$(BIN)/python docs/check_site.py
+
+lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# For use while editing. `make quick QUICK=tests/link` tries another part.
+quick: lint
+	$(PYTEST) $(QUICK)
+
+# Tests start many processes and fill every core, so bytecode is made once and BLAS gets one thread.
+test: lint
 	$(BIN)/python -m compileall -q src
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal --durations 10
+	$(PYTEST) --durations 10
 
 # The tests again, on the oldest release of each dependency that pyproject.toml allows.
 test-lowest:
@@ -39,6 +52,10 @@ bench: .venv/dev-installed
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/dev-installed: .venv/installed
-	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch $@
+# uv installs these hundred packages far faster than pip, but does not read pip's settings.
+.venv/dev-installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python .venv --editable ".[dev]" \
+		|| $(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed

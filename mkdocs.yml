@@ -1,15 +1,11 @@
 site_name: fadecode
 site_description: Short binary codes on fading channels
-strict: true
-exclude_docs: hooks.py
-hooks: [docs/hooks.py]
-watch: [README.md, CHANGELOG.md, src]
-validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn}
+docs_dir: build/docs  # docs/build.py gathers the pages there
+extra_css: [style.css]
 
 theme:
-  name: material
   font: false
-  features: [content.code.copy, navigation.footer, navigation.sections]
+  features: [content.code.copy, navigation.footer, navigation.sections, toc.integrate]
 
 nav:
   - Start: index.md
@@ -17,7 +13,7 @@ nav:
   - Design a link: [codes.md, decoders.md, channels.md, confidence.md]
   - Measure it: [theory.md, rare-events.md, long-runs.md]
   - Use it: [files.md, firmware.md]
-  - Look up: [api.md, reference.md, commands.md, performance.md]
+  - Look up: [api.md, reference.md, commands.md, performance.md, glossary.md]
   - Project: [CHANGELOG.md, contributing.md]
 
 plugins:
@@ -27,7 +23,7 @@ plugins:
         python:
           paths: [src]
           options:
-            extensions: [docs/hooks.py:FencedExamples]
+            extensions: [docs/build.py:FencedExamples]
             members_order: source
             merge_init_into_class: false
             separate_signature: true
