@@ -20,7 +20,7 @@ MADE = {
 def parameters(function):
     """Each parameter's kind and default, and its position if it may be given by one."""
     return {
-        p.name: [p.algorithm.name, repr(p.default), None if p.kind is p.KEYWORD_ONLY else position]
+        p.name: [p.kind.name, repr(p.default), None if p.kind is p.KEYWORD_ONLY else position]
         for position, p in enumerate(inspect.signature(function).parameters.values())
     }
 
