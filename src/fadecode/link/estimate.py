@@ -24,7 +24,7 @@ class Gains(NamedTuple):
     true: Array
     known: Array
     crosstalk: Array | None = None  # what Alamouti's other symbol adds
-    equaliser: Array | None = None  # see `Pilots.equaliser`
+    whitening: Array | None = None  # see `Pilots.whitening`
 
 
 class Fades(NamedTuple):
@@ -34,7 +34,7 @@ class Fades(NamedTuple):
     imaginary: Array  # empty if the estimate is perfect
     known: Array  # the size of the estimate
     crosstalk: Array | None = None
-    equaliser: Array | None = None
+    whitening: Array | None = None
 
 
 def draw_gains(link: Conditions, noise_var: float, stream: Stream, count: int, start: int) -> Gains:
@@ -52,13 +52,13 @@ def draw_gains(link: Conditions, noise_var: float, stream: Stream, count: int, s
         estimates = np.empty_like(paths)
         for path, out in zip(paths.reshape(-1, count), estimates.reshape(-1, count), strict=True):
             out.real, out.imag = _estimate(channel, stream, start, variance, path.real, path.imag)
-    equaliser = pilots.equaliser(count, start) if pilots else None
+    whitening = pilots.whitening(count, start) if pilots else None
     if not array.keys:
-        return Gains(paths[0, 0], estimates[0, 0], None, equaliser)
+        return Gains(paths[0, 0], estimates[0, 0], None, whitening)
     true, known, crosstalk = array.combine(paths, estimates)
     if crosstalk is not None:
         crosstalk *= stream.generator().choice(link.modem.points, count).conj().astype(np.complex64)
-    return Gains(true, known.astype(np.complex64), crosstalk, equaliser)
+    return Gains(true, known.astype(np.complex64), crosstalk, whitening)
 
 
 def draw_fades(link: Conditions, noise_var: float, stream: Stream, count: int, start: int) -> Fades:
@@ -81,10 +81,10 @@ def draw_fades(link: Conditions, noise_var: float, stream: Stream, count: int, s
         gains = draw_gains(link, noise_var, stream, min(step, count - first), start + first)
         _turn(np.ascontiguousarray(gains.true), gains.known, *(row[first:] for row in out))
         extras.append(gains[2:])
-    crosstalk, equaliser = (
+    crosstalk, whitening = (
         None if x[0] is None else np.concatenate(x) for x in zip(*extras, strict=True)
     )
-    return Fades(out[0], out[1], out[2], crosstalk, equaliser)
+    return Fades(out[0], out[1], out[2], crosstalk, whitening)
 
 
 def _estimate(

@@ -23,7 +23,7 @@ from fadecode.numerics.variates import Stream
 
 _DRAWS = Buffer(np.uint64)
 _MESSAGES, _SENT, _DETECTED = (Buffer(np.uint8) for _ in range(3))
-_SIZES, _KNOWN_IN_LANES, _GAINS_IN_LANES, _EQUALISER_IN_LANES = (Buffer() for _ in range(4))
+_SIZES, _KNOWN_IN_LANES, _GAINS_IN_LANES, _WHITENING_IN_LANES = (Buffer() for _ in range(4))
 
 
 class Link:
@@ -52,15 +52,15 @@ class Link:
         ideal = Direct(shape) if m == 1 or depth else Shuffled(shape, m, stream)
         arrangement = RowColumn(shape, m, depth) if depth else ideal
         fades = self.fades(stream, sent.size // m)
-        if fades.equaliser is not None:
-            np.multiply(fades.known, fades.equaliser, out=fades.known)
+        if fades.whitening is not None:
+            np.multiply(fades.known, fades.whitening, out=fades.known)
         if modem.is_bpsk:
             return self._send_signs(stream, sent, arrangement, fades, wanted)
         signal = modem.send(stream, arrangement.planes(sent), *fades[:2], self.noise_var)
         if fades.crosstalk is not None:
             signal += fades.crosstalk.view(np.float32).reshape(-1, 2).T
-        if fades.equaliser is not None:
-            signal *= fades.equaliser if modem.is_coherent else fades.equaliser**2
+        if fades.whitening is not None:
+            signal *= fades.whitening if modem.is_coherent else fades.whitening**2
         return Reception(modem, arrangement, signal, fades.known, self.noise_var + self.error)
 
     def fades(self, stream: Stream, symbols: int) -> Fades:
@@ -88,8 +88,8 @@ class Link:
         if "soft" in wanted and wanted & {"gain", "csi"}:
             sizes = _SIZES(*sent.shape)
             np.copyto(sizes.reshape(-1), known)
-        if "soft" in wanted and fades.equaliser is not None:
-            sizes *= arrangement.per_symbol(_EQUALISER_IN_LANES, fades.equaliser)
+        if "soft" in wanted and fades.whitening is not None:
+            sizes *= arrangement.per_symbol(_WHITENING_IN_LANES, fades.whitening)
         sigma = math.sqrt(self.noise_var / 2)
         received = (bits.reshape(-1), sizes.reshape(-1))
         stream.signs_through_noise(sent.reshape(-1), gain, sigma, 4 / noise_var, *received)
@@ -115,10 +115,10 @@ class Waveform:
         symbols = conditions.modem.modulate(self._layout.to_stream(words, first_word))
         tones = symbols.reshape(-1, conditions.modem.samples_per_symbol)
         start = self._layout.symbols(first_word)
-        true, known, crosstalk, equaliser = draw_gains(
+        true, known, crosstalk, whitening = draw_gains(
             conditions, link.noise_var, stream, len(tones), start
         )
-        if equaliser is None:
+        if whitening is None:
             lasting = -start % conditions.channel.block_length
             true[:lasting], known[:lasting] = self._last
             self._last = true[-1], known[-1]
@@ -126,7 +126,7 @@ class Waveform:
             tones.shape
         )
         samples += 0 if crosstalk is None else crosstalk[:, None]
-        factor = np.ones(1) if equaliser is None else equaliser
+        factor = np.ones(1) if whitening is None else whitening
         return (samples * factor[:, None]).reshape(-1), known * factor
 
 

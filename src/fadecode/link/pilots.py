@@ -83,7 +83,7 @@ class Pilots:
         data = paths[..., margin : margin + length].reshape(*paths.shape[:2], -1, spacing)[..., 1:]
         return data.reshape(*paths.shape[:2], -1)[..., skipped : skipped + count], estimates
 
-    def equaliser(self, count: int, start: int) -> Array:
+    def whitening(self, count: int, start: int) -> Array:
         """The factor on each symbol that makes its noise and error as large as the average's."""
         factors = np.sqrt((self._noise_var + self.errors.mean()) / (self._noise_var + self.errors))
         skipped = start % factors.size
