@@ -1,6 +1,7 @@
 """`info`: what is known of a code, and what specs there are."""
 
 from fadecode.channels.catalogue import CHANNELS
+from fadecode.channels.noise import NOISES
 from fadecode.codes import catalogue
 from fadecode.codes.linear import Code
 from fadecode.decoders.catalogue import listing
@@ -38,6 +39,7 @@ def _listing() -> Results:
         "decoder": listing(),
         "channel": [(one.usage, one.meaning) for one in CHANNELS.values()]
         + [("...,KEY=VALUE", antennas)],
+        "noise": [(one.usage, one.meaning) for one in NOISES.values()],
         "modulation": [(name, entry[0]) for name, entry in MODEMS.items()],
     }
     rows = [(kind, *entry) for kind, listed in entries.items() for entry in listed]

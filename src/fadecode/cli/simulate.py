@@ -58,7 +58,7 @@ def simulate(
     """
     points = o.sweep_values(ebn0)
     latest = list["fc.Results"]()
-    o.check_figure(plot, rate, [*code, str(link["channel"])], out)
+    o.check_figure(plot, rate, [*code, str(link["channel"]), link["noise"]], out)
     if bounds:
         _check_bounds(plot, rate, link)
     try:
@@ -97,6 +97,8 @@ def _check_bounds(plot: str | None, rate: str | None, link: o.Link) -> None:
     if plot is None:
         raise fc.InputError("--bounds adds to what --plot draws; give both")
     check_bounds(True, rate)
+    if link["noise"] != "gauss":
+        raise fc.InputError("the bounds are for Gaussian noise; drop --bounds or --noise")
     fc.bound(2, 1, 0, channel=link["channel"], receiver="hard")  # refuses a channel with no bounds
 
 

@@ -20,7 +20,7 @@ def theory(
     Example:
       fadecode theory --code golay:24,12 --decoder hard --decoder flip --ebn0 10:10:60
     """
-    o.check_figure(plot, rate, code)
+    o.check_figure(plot, rate, [*code, str(link["channel"])])
     results = fc.theory(
         code,
         decoder,

@@ -49,6 +49,14 @@ class Values:
     def dtype(self) -> np.dtype[Any]:
         return self.fetch(0, min(self.size, 1)).dtype
 
+    def check_is_no_pair(self) -> None:
+        """For a caller that takes any shape, and complex values too."""
+        if self.shape[1:] == (2,) and self.form.startswith("text") and self.dtype.kind != "c":
+            raise InputError(
+                f"it has shape {self.shape}: two columns may be complex pairs (head them re,im), "
+                "decimal commas (use points) or two carriers (save it as .npy)"
+            )
+
     def __str__(self) -> str:
         size = f"{self.size} values" if self.is_flat else " x ".join(map(str, self.shape))
         return f"{self.name}: {self.form}, {size}"
@@ -56,7 +64,7 @@ class Values:
 
 @contextlib.contextmanager
 def open_values(source: PathLike, role: str, width: int | None = None) -> Iterator[Values]:
-    """Open `source` ("-" is stdin) for its `role`: bits, gains, llr, samples or trace.
+    """Open `source` ("-" is stdin) for its `role`: bits, gains, llr, samples, trace or noise.
 
     `width` is the length of a row, where the caller knows it.
     """
@@ -130,7 +138,7 @@ def _open(
         return replace(values, header=(chosen,) * (level_in(chosen) == "db"))
     raw = raw_type(selector, suffix)
     if raw is None and (text_encoding(head) or head.startswith(b"PK")):
-        decimals = role != "bits" and role != "samples" and role != "trace" and width != 2
+        decimals = role in ("gains", "llr") and width != 2
         table = parse_table(read_text(file), binary=role == "bits", pairs_are_decimals=decimals)
         table = table.without_index(1, width or 1)
         return replace(_in_memory(table.values, table.form), place=table.place, header=table.header)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fadecode.channels import catalogue
 from fadecode.channels.channel import Channel
 from fadecode.channels.interleaver import MAX_SPAN, Interleaver
+from fadecode.channels.noise import GAUSSIAN, Noise, noise_from
 from fadecode.errors import InputError, real_number, whole_number
 from fadecode.link.options import OPTIONS, LinkOptions
 from fadecode.link.pilots import TAPS, Pilots, check_spacing, pilots_for
@@ -25,6 +26,7 @@ MAX_POINTS = 10_000
 class Conditions:
     modem: Modem
     channel: Channel
+    noise: Noise
     depth: int | None  # None is ideal interleaving, and 1 is none
     csi_error: float
     pilots: int | None
@@ -42,13 +44,15 @@ class Conditions:
             )
         made = catalogue.channel(given["channel"])
         sender = modem(given["modulation"])
-        if not sender.is_coherent and (
-            made.array.tx > 1 or (made.array.rx > 1 and not made.array.selects)
-        ):
-            raise InputError(
-                f"{sender.name} is detected without the phases that maximum-ratio combining and "
-                "Alamouti's code need; use combine=selection on one transmit antenna"
-            )
+        if str(given["interleave"]).strip().lower() == "ideal":
+            if made.array.rx > 1 and made.recorded is not None and (csi_error or pilots):
+                raise InputError(
+                    "a trace's antennas are estimated only in their order; give a depth"
+                )
+            _check_combining(sender, made)
+            made = made.without_memory() or made
+        noise = noise_from(given["noise"] or "gauss").on(made, sender)
+        _check_combining(sender, made)
         if spacing is not None:
             check_spacing(made, spacing := whole_number("pilot_spacing", spacing, 2, 4096))
             if spacing * made.array.tx > made.widest_pilot_spacing:
@@ -59,7 +63,10 @@ class Conditions:
         return cls(
             sender,
             made,
-            _depth(given["interleave"], made),
+            noise,
+            _depth(
+                given["interleave"], [part.name for part in (made, noise) if not part.memoryless]
+            ),
             real_number("csi_error", 0 if csi_error is None else csi_error, 0, 0.999),
             None if pilots is None else whole_number("pilots", pilots, 1, 10**6),
             spacing,
@@ -70,9 +77,23 @@ class Conditions:
         return not self.csi_error and self.pilots is None and self.pilot_spacing is None
 
     @property
+    def memoryless(self) -> bool:
+        return self.channel.memoryless and self.noise.memoryless
+
+    @property
+    def is_gaussian(self) -> bool:
+        return self.noise.name == GAUSSIAN.name
+
+    @property
+    def has_floor(self) -> bool:
+        return bool(self.csi_error) or self.noise.has_floor
+
+    @property
     def identity(self) -> tuple[object, ...]:
+        """Options at their defaults add nothing, so that older files keep their identities."""
         first = self.modem.identity, self.channel.identity, self.depth, self.csi_error, self.pilots
-        return (*first, self.pilot_spacing) if self.pilot_spacing else first
+        later = [self.pilot_spacing, None if self.is_gaussian else self.noise.identity]
+        return (*first, *filter(None, later))
 
     def bits_a_fade(self, n: int) -> float:
         """The most bits of one word that may share a fade."""
@@ -85,6 +106,8 @@ class Conditions:
         span += (
             TAPS * (self.pilot_spacing or 0) * self.modem.bits_per_symbol
         )  # so may a pilot's noise
+        if not self.noise.memoryless:
+            return math.inf
         if self.depth is None or span == math.inf:
             return span
         whole = self.depth * n  # bits in a block of the interleaver
@@ -112,6 +135,7 @@ class Conditions:
         return {
             "modulation": self.modem.name,
             "channel": self.channel.name,
+            "noise": None if self.is_gaussian else self.noise.name,
             "interleave": {None: "ideal", 1: "none"}.get(self.depth, str(self.depth)),
             "latency_bits": None if self.depth is None else Interleaver(n, self.depth).latency_bits,
             "csi_error": self.csi_error or None,
@@ -132,14 +156,23 @@ def ebn0_points(ebn0_db: ArrayLike) -> list[float]:
     return list(dict.fromkeys(round(value, 9) + 0.0 for value in checked))
 
 
-def _depth(interleave: str | int | None, channel: Channel) -> int | None:
+def _check_combining(sender: Modem, channel: Channel) -> None:
+    array = channel.array
+    if not sender.is_coherent and (array.tx > 1 or (array.rx > 1 and not array.selects)):
+        raise InputError(
+            f"{sender.name} is detected without the phases that maximum-ratio combining and "
+            "Alamouti's code need; use combine=selection on one transmit antenna"
+        )
+
+
+def _depth(interleave: str | int | None, with_memory: list[str]) -> int | None:
     if interleave is None:
-        return None if channel.memoryless else 1
+        return 1 if with_memory else None
     word = str(interleave).strip().lower()
-    if word == "ideal" and not channel.memoryless:
+    if word == "ideal" and with_memory:
         raise InputError(
             f"ideal interleaving would give every bit its own fade, and so erase the memory of "
-            f"{channel.name}; give a depth or none, or use the channel without its memory"
+            f"{with_memory[0]}; give a depth or none, or use it without its memory"
         )
     if word in ("ideal", "none"):
         return None if word == "ideal" else 1

@@ -45,7 +45,7 @@ def draw_gains(link: Conditions, noise_var: float, stream: Stream, count: int, s
         gains = channel.draw(stream, count, start).astype(np.complex64)
         return Gains(gains, gains)
     if pilots:
-        paths, estimates = pilots.observe(stream, count, start)
+        paths, estimates = pilots.observe(stream, count, start, link.noise)
     else:
         paths = channel.paths(stream, count, start).astype(np.complex64)
         variance = link.estimate_error(noise_var)

@@ -17,11 +17,13 @@ from fadecode.link.conditions import Conditions
 from fadecode.link.estimate import NOTHING, Fades, draw_fades, draw_gains
 from fadecode.link.layout import Layout
 from fadecode.link.reception import Reception
+from fadecode.modems.modem import Interference
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.variates import Stream
 
 _DRAWS = Buffer(np.uint64)
+_DISTURBED = Buffer()
 _MESSAGES, _SENT, _DETECTED = (Buffer(np.uint8) for _ in range(3))
 _SIZES, _KNOWN_IN_LANES, _GAINS_IN_LANES, _WHITENING_IN_LANES = (Buffer() for _ in range(4))
 
@@ -35,6 +37,11 @@ class Link:
         self.ebn0_db = ebn0_db
         self.noise_var = conditions.noise_var(code.rate, ebn0_db)
         self.error = conditions.estimate_error(self.noise_var)  # it acts as more noise
+
+    @property
+    def background_var(self) -> float:
+        """The part of N0 that is Gaussian."""
+        return self.noise_var * self.conditions.noise.background
 
     def random_words(self, stream: Stream, lanes: int) -> Array:
         n = self.code.n
@@ -51,35 +58,54 @@ class Link:
         shape = sent.shape
         ideal = Direct(shape) if m == 1 or depth else Shuffled(shape, m, stream)
         arrangement = RowColumn(shape, m, depth) if depth else ideal
-        fades = self.fades(stream, sent.size // m)
+        symbols = self._symbols(stream, sent.size // m)
+        fades = draw_fades(self.conditions, self.noise_var, stream, len(symbols), symbols.start)
+        hits = self.conditions.noise.interference(stream, modem.axes, symbols, self.noise_var)
         if fades.whitening is not None:
             np.multiply(fades.known, fades.whitening, out=fades.known)
         if modem.is_bpsk:
-            return self._send_signs(stream, sent, arrangement, fades, wanted)
-        signal = modem.send(stream, arrangement.planes(sent), *fades[:2], self.noise_var)
+            return self._send_signs(stream, sent, arrangement, fades, hits, wanted)
+        planes = arrangement.planes(sent)
+        signal = modem.send(stream, planes, fades.real, fades.imaginary, self.background_var)
+        if hits:
+            gain = np.hypot(fades.real, fades.imaginary) if self.error else fades.real
+            modem.interfere(stream, hits, planes, gain, self.background_var, signal)
         if fades.crosstalk is not None:
             signal += fades.crosstalk.view(np.float32).reshape(-1, 2).T
         if fades.whitening is not None:
             signal *= fades.whitening if modem.is_coherent else fades.whitening**2
         return Reception(modem, arrangement, signal, fades.known, self.noise_var + self.error)
 
-    def fades(self, stream: Stream, symbols: int) -> Fades:
-        channel = self.conditions.channel
-        start = 0
+    def _symbols(self, stream: Stream, count: int) -> range:
+        """A chunk starts anywhere that a block of words could, in a link that began at 0."""
+        if self.conditions.memoryless:
+            return range(count)
         m = self.conditions.modem.bits_per_symbol
-        if not channel.memoryless:
-            # A chunk starts anywhere that a block of words could, in a link that began at 0.
-            span = self.code.n * (self.conditions.depth or 1)
-            start = stream.below(2**60) * (math.lcm(span, m) // m)
-        return draw_fades(self.conditions, self.noise_var, stream, symbols, start)
+        span = self.code.n * (self.conditions.depth or 1)
+        start = stream.below(2**60) * (math.lcm(span, m) // m)
+        return range(start, start + count)
 
     def _send_signs(
-        self, stream: Stream, sent: Array, arrangement: Arrangement, fades: Fades, wanted: Set[str]
+        self,
+        stream: Stream,
+        sent: Array,
+        arrangement: Arrangement,
+        fades: Fades,
+        hits: Interference | None,
+        wanted: Set[str],
     ) -> Reception:
-        """BPSK in one pass. The noise is white, so the fades may as well come to the bits."""
+        """BPSK in one pass. The noise is white, so the fades may as well come to the bits.
+
+        Whatever else is added has no preferred sign, so it may as well be added to the gain.
+        """
         gain = known = arrangement.per_symbol(_KNOWN_IN_LANES, fades.known).reshape(-1)
-        if self.error:
+        if self.error or hits:
             real = fades.real if fades.crosstalk is None else fades.real + fades.crosstalk.real
+            if hits:
+                disturbed = _DISTURBED(real.size)
+                np.copyto(disturbed, real)
+                disturbed[hits.at] += hits.values[0]
+                real = disturbed
             gain = arrangement.per_symbol(_GAINS_IN_LANES, real).reshape(-1)
         bits = _DETECTED(*sent.shape)
         noise_var = self.noise_var + self.error
@@ -90,7 +116,7 @@ class Link:
             np.copyto(sizes.reshape(-1), known)
         if "soft" in wanted and fades.whitening is not None:
             sizes *= arrangement.per_symbol(_WHITENING_IN_LANES, fades.whitening)
-        sigma = math.sqrt(self.noise_var / 2)
+        sigma = math.sqrt(self.background_var / 2)
         received = (bits.reshape(-1), sizes.reshape(-1))
         stream.signs_through_noise(sent.reshape(-1), gain, sigma, 4 / noise_var, *received)
         made = Reception(self.conditions.modem, Direct(sent.shape), NOTHING, known, noise_var)
@@ -122,9 +148,14 @@ class Waveform:
             lasting = -start % conditions.channel.block_length
             true[:lasting], known[:lasting] = self._last
             self._last = true[-1], known[-1]
-        samples = true[:, None] * tones + complex_noise(stream, tones.size, link.noise_var).reshape(
-            tones.shape
-        )
+        noise = complex_noise(stream, tones.size, link.background_var).reshape(tones.shape)
+        samples = true[:, None] * tones + noise
+        numbers = range(start, start + len(tones))
+        if hits := conditions.noise.interference(
+            stream, 2 * tones.shape[1], numbers, link.noise_var
+        ):
+            phases = np.exp(1j * np.angle(true[hits.at]))
+            samples[hits.at] += ((hits.values[::2] + 1j * hits.values[1::2]) * phases).T
         samples += 0 if crosstalk is None else crosstalk[:, None]
         factor = np.ones(1) if whitening is None else whitening
         return (samples * factor[:, None]).reshape(-1), known * factor

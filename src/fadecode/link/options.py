@@ -38,13 +38,22 @@ class LinkOptions(TypedDict, total=False):
             "takes block=SYMBOLS or doppler=FD_TS, as in rayleigh:block=8, and rx=L or tx=2.",
         ),
     ]
+    noise: Annotated[
+        str,
+        Option(
+            "gauss",
+            str,
+            "SPEC",
+            "gauss (default); bursts:P,inr=DB or bursts:P,sir=DB, with length=L; or trace:PATH.",
+        ),
+    ]
     interleave: Annotated[
         str | int | None,
         Option(
             None,
             str,
             "ideal|none|DEPTH",
-            "Default: ideal, or none if the channel has memory.",
+            "Default: ideal, or none if the link has memory.",
             "interleave {}",
         ),
     ]

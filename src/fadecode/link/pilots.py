@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from fadecode.channels.channel import Channel, complex_noise
+from fadecode.channels.noise import GAUSSIAN, Noise
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
@@ -61,7 +62,9 @@ class Pilots:
             [errors for *_, errors in filters], axis=0
         )  # of each data symbol
 
-    def observe(self, stream: Stream, count: int, start: int) -> tuple[Array, Array]:
+    def observe(
+        self, stream: Stream, count: int, start: int, noise: Noise = GAUSSIAN
+    ) -> tuple[Array, Array]:
         """The (rx, tx, count) gains of data symbols from number `start` on, and their estimates."""
         channel = self._channel
         spacing = self._spacing
@@ -77,6 +80,10 @@ class Pilots:
         for rx, tx in np.ndindex(*paths.shape[:2]):
             heard = paths[rx, tx, tx * spacing :: stride]
             heard = heard + complex_noise(stream, heard.size, self._noise_var)
+            if noise.share:  # pilots lie apart, so each is hit by itself
+                is_hit = stream.generator().random(heard.size) < noise.share
+                variance = noise.hit_variance(self._noise_var)
+                heard[is_hit] += complex_noise(stream, int(is_hit.sum()), variance)
             out = _ESTIMATES(2, patterns * each + WIDTH)
             _interpolate(heard, *self._filters[tx], self._pattern // stride, each, out)
             estimates[rx, tx].real, estimates[rx, tx].imag = out[:, skipped : skipped + count]
@@ -113,11 +120,12 @@ def _wiener(
         places = offset + stride * (starts[:, None] + np.arange(TAPS))
         among = channel.covariance(places[:, :, None], places[:, None, :])
         across = channel.covariance(places[which], data[part, None])
-        assert among is not None and across is not None  # noqa: PT018
+        power = channel.covariance(data[part], data[part])
+        assert among is not None and across is not None and power is not None  # noqa: PT018
         # Gains are float32, so a filter must not count on less noise than their rounding.
         system = among + max(noise_var, 1e-9) * np.eye(TAPS)
         weights[part] = np.linalg.solve(system[which], across[..., None])[..., 0].conj()
-        errors[part] = np.maximum(1 - (weights[part] * across).sum(axis=1).real, 1e-12)
+        errors[part] = np.maximum(power.real - (weights[part] * across).sum(axis=1).real, 1e-12)
     return first, weights, errors
 
 

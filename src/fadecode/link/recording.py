@@ -10,6 +10,8 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.trace import FEWEST_FADES
+from fadecode.codes.linear import Code
+from fadecode.decoders.spec import DecoderSpec
 from fadecode.link.conditions import Conditions
 
 _MOST_ON_ZEROS = 0.2
@@ -21,7 +23,11 @@ class Recording:
     fades: float  # the effective number of those that cause the errors
     on_zeros: float  # the share of errors where a gain is exactly zero
 
+    is_replay: bool = False  # the noise is recorded too, so a second pass brings nothing new
+
     def caveat(self, wer: float) -> str | None:
+        if self.is_replay:  # its interval is held to what the recording supports
+            return None
         if self.on_zeros > _MOST_ON_ZEROS:
             return "rests on gains of exactly zero"
         # No span fails more often than always, so a high rate must rest on many.
@@ -30,11 +36,30 @@ class Recording:
         return None
 
 
-def recording(link: Conditions, n: int, order: int, noise_var: float) -> Recording | None:
-    """For words of n bits that fail when `order` of them fade. None if nothing is recorded."""
+def recording(
+    code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float
+) -> Recording | None:
+    """None if nothing of the link is recorded."""
+    n = code.n
+    order = decoder.diversity_order(code.d_min) or code.d_min
+    noise_var = link.noise_var(code.rate, ebn0_db)
     amplitudes = link.channel.recorded
+    if link.noise.recorded is not None:
+        symbols = max(
+            _coherence(np.abs(x)) for x in (link.noise.recorded, amplitudes) if x is not None
+        )
+        span = max(n / link.modem.bits_per_symbol, symbols)
+        return Recording(max(int(link.noise.recorded.size / span), 1), 0.0, 0.0, is_replay=True)
     if amplitudes is None:
         return None
+    if link.channel.memoryless:  # then any fade may meet any other
+        return _fades_among(amplitudes, link, 1, 1, noise_var)
+    return _fades_among(amplitudes, link, n, order, noise_var)
+
+
+def _fades_among(
+    amplitudes: Array, link: Conditions, n: int, order: int, noise_var: float
+) -> Recording:
     m = link.modem.bits_per_symbol
     depth = link.depth or 1
     powers = np.repeat(amplitudes**2, m)

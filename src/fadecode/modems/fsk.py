@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.errors import InputError
-from fadecode.modems.modem import Modem
+from fadecode.modems.modem import Interference, Modem
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, Scalar, inline, kernel
 from fadecode.numerics.variates import Stream
@@ -79,6 +79,20 @@ class Fsk2(Modem):
                 (energies[0, part], energies[1, part]),
             )
         return energies
+
+    def interfere(
+        self,
+        stream: Stream,
+        hits: Interference,
+        planes: Array,
+        gain: Array,
+        noise_var: float,
+        signal: Array,
+    ) -> None:
+        """Energies do not add, so the symbols that are hit are drawn again."""
+        tones = self.noise(stream, hits.values.shape[1], noise_var) + hits.values
+        self.add_symbols(planes[:, hits.at], gain[hits.at], gain[:0], tones)
+        signal[:, hits.at] = tones[:2]
 
     def add_symbols(self, planes: Array, gain: Array, gain_im: Array, signal: Array) -> None:
         signal[::2] += gain * (planes == np.arange(2)[:, None])

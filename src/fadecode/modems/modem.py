@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,13 @@ _ODDS_CELLS = 2048
 _LABELS = Buffer(np.uint8)
 _DISTANCES = Buffer()
 _NOISE = Buffer()
+
+
+class Interference(NamedTuple):
+    """Noise beside the Gaussian background, once the receiver has undone the gains' phases."""
+
+    at: Array | slice  # the symbols that get it
+    values: Array  # (axes, those symbols)
 
 
 class Modem:
@@ -134,6 +142,18 @@ class Modem:
         signal = self.noise(stream, gain.size, noise_var)
         self.add_symbols(planes, gain, gain_im, signal)
         return signal
+
+    def interfere(
+        self,
+        stream: Stream,
+        hits: Interference,
+        planes: Array,
+        gain: Array,
+        noise_var: float,
+        signal: Array,
+    ) -> None:
+        """Change the signal that `send` gave; `gain` has the size of each true gain."""
+        signal[:, hits.at] += hits.values
 
     def add_symbols(self, planes: Array, gain: Array, gain_im: Array, signal: Array) -> None:
         """Add faded symbols to the noise in `signal`. See `kernels` for the layouts."""

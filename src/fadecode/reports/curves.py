@@ -33,7 +33,7 @@ class Curve:
 
     def exact(self, rate: str) -> tuple[Array, Array] | None:
         """A smooth curve over the simulated range."""
-        if self.point is None or path_in(self.names["channel"]):
+        if self.point is None or _reads_a_file(self.names):
             return None
         names = self.names
         params = self.point.params
@@ -57,11 +57,15 @@ class Curve:
         return None if np.isnan(values).any() else (grid, values)
 
 
+def _reads_a_file(names: Row) -> bool:
+    return any(path_in(names[part] or "") for part in ("channel", "noise"))
+
+
 def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
     """Eb/N0, converse and RCU bound for each size, link and receiver among the curves."""
     spans: dict[tuple[Any, ...], list[Any]] = {}
     for curve in curves:
-        if curve.point is not None and not path_in(curve.names["channel"]):
+        if curve.point is not None and not _reads_a_file(curve.names):
             with contextlib.suppress(InputError):  # a user's own decoder names no receiver
                 receiver = receiver_of(parse_spec(curve.names["decoder"]).reliability)
                 size = (curve.point.params.n, curve.point.params.k)
@@ -74,7 +78,10 @@ def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
         with contextlib.suppress(InputError):
             conditions = Conditions.parse(**dict(zip(OPTIONS, link, strict=True)))
             params = first.point.params
-            rows = [limits(rates.bit_channel(params, receiver, conditions, x), *size) for x in grid]
+            rows = [
+                limits(rates.matched_bit_channel(params, receiver, conditions, x), *size)
+                for x in grid
+            ]
             label = "({},{}), {}".format(*size, receiver) + f", {conditions.channel.name}" * (
                 len({key[2:] for key in spans}) > 1
             )

@@ -10,6 +10,7 @@ from fadecode.results.tally import MEASURES
 _CONTEXT = (
     "modulation",
     "channel",
+    "noise",
     "interleave",
     "latency_bits",
     "csi_error",

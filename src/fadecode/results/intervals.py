@@ -40,11 +40,14 @@ def student_widening(degrees: float) -> float:
     return degrees * share / (1 - share) / Z**2
 
 
-def plain(sums: Array, k: int, frames_a_fade: float) -> list[Estimate]:
+def plain(
+    sums: Array, k: int, frames_a_fade: float, recorded_words: float = math.inf
+) -> list[Estimate]:
     """Clopper-Pearson intervals at the number of independent trials that the variance implies.
 
     That number is the frames for word and frame errors of independent frames. It is less than
-    the bits for bit errors, which cluster, and less again when frames share fades.
+    the bits for bit errors, which cluster, and less again when frames share fades. Frames beyond
+    the `recorded_words` of a replay add no trials.
     """
     frames = float(sums[tally.FRAMES])
     chunks = float(sums[tally.CHUNKS])
@@ -54,6 +57,9 @@ def plain(sums: Array, k: int, frames_a_fade: float) -> list[Estimate]:
         widening = student_widening(chunks - 1) if chunks > 1 else 0
         by_chunk = tally.chunk_variance(sums) * widening
         variances = np.where(by_chunk > 0, np.maximum(variances, by_chunk), 0)
+    if frames > recorded_words:
+        variances = np.maximum(variances, tally.frame_variance(sums) * frames / recorded_words)
+        fewest = min(fewest, recorded_words)
     estimates = []
     for count, variance, size in zip(sums[tally.COUNTS], variances, (1, 1, k, 1, 1), strict=True):
         total = frames * size

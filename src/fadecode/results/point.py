@@ -14,7 +14,7 @@ from fadecode.results.proposals import DEFENSIVE_SHARE, TOLERATED_MISS, Proposal
 
 Row = dict[str, Any]
 LABELS = ("code", "decoder", "modulation", "channel", "interleave", "method")
-SETTINGS = ("ebn0_db", "csi_error", "pilots", "pilot_spacing", "latency_bits")
+SETTINGS = ("ebn0_db", "csi_error", "pilots", "pilot_spacing", "latency_bits", "noise")
 NOTES = ("d_min_note", "decoder_note")
 _COUNT_NAMES = ("word_errors", "frame_errors", "bit_errors", "rejected", "undetected_errors")
 _LEAST_EFFECTIVE_SIZE = 50
@@ -91,7 +91,8 @@ class Point:
         weighted = [(run.sums, run.proposal) for run in runs if run.proposal]
         if not weighted:
             sums = np.sum([run.sums for run in runs], axis=0)
-            estimates = intervals.plain(sums, self.params.k, self.frames_a_fade)
+            words = self.recording.spans if self.recording and self.recording.is_replay else np.inf
+            estimates = intervals.plain(sums, self.params.k, self.frames_a_fade, words)
             return sums, estimates, {"ess": None, "reliable": None}
         scale = max(proposal.scale for _, proposal in weighted)
         sums = np.sum([tally.rescaled(part, p.scale / scale) for part, p in weighted], axis=0)
