@@ -40,7 +40,7 @@ def bound(
             f"bounds need AWGN or a memoryless distribution of fading, not {link.channel.name}"
         )
     rows = [
-        (x, limits(rates.bit_channel(params, receiver, link, x), n, params.k))
+        (x, limits(rates.matched_bit_channel(params, receiver, link, x), n, params.k))
         for x in ebn0_points(ebn0_db)
     ]
     return Results([labels | {"ebn0_db": x} | asdict(found) for x, found in rows])
@@ -54,7 +54,7 @@ def gap_to_converse(decoder: Decoder, link: Conditions, wer: float, ebn0_db: flo
     receiver = receiver_of(decoder.reliability)
 
     def excess(at: float) -> float:
-        least = converse(rates.bit_channel(params, receiver, link, at), params.n, params.k)
+        least = converse(rates.matched_bit_channel(params, receiver, link, at), params.n, params.k)
         return math.log(max(least, 1e-300) / wer)
 
     try:

@@ -98,7 +98,9 @@ def _climb(decoder: Decoder, probe: Probe) -> tuple[_Slope | None, str]:
     """
     fading = probe.link.channel.fading
     weighted = probe.reaches_tail(decoder)
-    start = round(20 + 10 * math.log10(fading.tail_snr)) if weighted and fading else 5
+    noise = probe.link.noise
+    excess = 1 if noise.has_floor else 1 + noise.hit_variance(1)  # hits set the final slope
+    start = round(20 + 10 * math.log10(fading.tail_snr * excess)) if weighted and fading else 5
     step, agreements = (10, 1) if weighted else (5, 2)
     readings: list[Reading] = []
     slopes: list[_Slope] = []
@@ -128,7 +130,8 @@ def _verdict(earlier: _Slope, latest: _Slope, link: Conditions) -> str | None:
     if max(earlier.value, latest.value) < _FLAT:
         # Near a rate of 1 a curve is flat too, before it has begun to fall.
         return "floor" if latest.last.ebn0_db >= 60 or latest.last.rate < 0.1 else None
-    if link.csi_error or latest.first.rate > 0.02:
-        return None  # a fixed estimation error always ends in a floor
+    last_hit = 10 * math.log10(1 + link.noise.hit_variance(1))
+    if link.has_floor or latest.first.ebn0_db < last_hit or latest.first.rate > 0.02:
+        return None  # the slope has yet to meet what will set it
     allowed = _DRIFT * latest.value + math.hypot(earlier.error, latest.error)
     return "settled" if abs(latest.value - earlier.value) <= allowed else None

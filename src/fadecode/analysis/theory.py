@@ -13,6 +13,7 @@ from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.link.conditions import Conditions, ebn0_points
 from fadecode.link.options import LinkOptions, with_link_options
+from fadecode.link.recording import recording
 from fadecode.reports.table import Results
 from fadecode.results.point import Row
 
@@ -59,10 +60,24 @@ def _row(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> 
     return labelled(code, decoder, link, values | {"paper_bound": bound})
 
 
+def _trace_note(code: Code, decoder: DecoderSpec, link: Conditions, values: Row) -> Row:
+    """For a row of a formula; a simulated point has its own."""
+    is_formula = "kind" in values or values.get("method") == "exact"
+    if not is_formula or values["ebn0_db"] is None:
+        return {}
+    recorded = recording(code, decoder, link, values["ebn0_db"])
+    return {"trace_note": recorded.caveat(values.get("wer", 0))} if recorded else {}
+
+
 def labelled(code: Code, decoder: DecoderSpec, link: Conditions, values: Row) -> Row:
     """`values` between the columns that every table starts with and the link's other options."""
     labels = link.labels(code.n)
     first = {name: labels.pop(name) for name in ("modulation", "channel")}
     return (
-        {"code": code.name, "decoder": decoder.name} | first | values | labels | decoder.notes(code)
+        {"code": code.name, "decoder": decoder.name}
+        | first
+        | values
+        | labels
+        | decoder.notes(code)
+        | _trace_note(code, decoder, link, values)
     )

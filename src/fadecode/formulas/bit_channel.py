@@ -9,10 +9,11 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.distributions import Distribution
-from fadecode.formulas.llr_density import log_llr_density
+from fadecode.formulas.snr import Snr
 from fadecode.modems.modem import Modem
 
 _CELLS = 4096
+_STEADY = np.ones(1), np.ones(1)  # the one power of a gain that does not fade, and its chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,35 +23,43 @@ class BitChannel:
     masses: Array
     log_odds: Array
     log_edges: Array  # of |LLR| or of |h|^2, whichever orders the cells
+    assumed_log_odds: Array  # by a receiver that knows of no interference
 
     @classmethod
-    def of(
-        cls, receiver: str, fading: Distribution | None, modem: Modem, snr: float
-    ) -> "BitChannel":
-        """`receiver` is "soft" (BPSK and QPSK only), "csi" or "hard"; `snr` is Es/N0."""
+    def of(cls, receiver: str, fading: Distribution | None, modem: Modem, snr: Snr) -> "BitChannel":
+        """`receiver` is "soft" (BPSK and QPSK only), "csi" or "hard"."""
         if receiver == "soft":
-            g = snr / modem.bits_per_symbol
-            typical = 4 * g + math.sqrt(8 * g)
-            edges, masses = _cells(
-                lambda x: log_llr_density(fading, g, x), min(1, typical) * 1e-8, 1000 * typical
-            )
-            llr = np.exp(_middles(edges))
-            masses *= 1 + np.exp(-llr)
-            return cls(masses / masses.sum(), llr, edges)
+            return cls._of_llrs(fading, snr.per_bit(modem))
         if fading is None:
-            return cls._alike(float(modem.log_error_rate(np.array(snr))))
-        edges, masses = _cells(
-            fading.log_density, min(1, 1 / snr) * 1e-8 ** max(1, 1 / fading.order), 2000
-        )
-        log_p = modem.log_error_rate(snr * np.exp(_middles(edges)))
-        gains = cls(masses / masses.sum(), np.maximum(np.log1p(-np.exp(log_p)) - log_p, 0), edges)
+            return cls._alike(float(snr.log_error_rate(modem, np.array(1.0))))
+        low = min(1, 1 / snr.background) * 1e-8 ** max(1, 1 / fading.order)
+        if fading.atoms is None:
+            edges, masses = _cells(fading.log_density, low, 2000)
+            powers = np.exp(_middles(edges))
+        else:
+            edges, masses, powers = _histogram(*fading.atoms, low)
+        true, assumed = (x.log_error_rate(modem, powers) for x in (snr, Snr(snr.background)))
+        gains = cls(masses / masses.sum(), _log_odds(true), edges, _log_odds(assumed))
         return gains if receiver == "csi" else cls._alike(math.log(max(gains.wrong.sum(), 1e-300)))
 
     @classmethod
+    def _of_llrs(cls, fading: Distribution | None, snr: Snr) -> "BitChannel":
+        low = min(1, 4 * snr.background + math.sqrt(8 * snr.background)) * 1e-8
+        atoms = fading.atoms if fading else _STEADY if snr.share else None
+        if atoms:
+            edges, sides = _gaussian_cells(atoms[0], atoms[1], snr, low)
+        else:
+            edges, _ = _cells(lambda x: snr.log_llr_densities(fading, x)[0], low, snr.largest_llr)
+            sides = snr.log_llr_densities(fading, np.exp(_middles(edges))) + _middles(edges)
+        masses = np.exp(sides - sides.max()).sum(axis=0)
+        llr = np.exp(_middles(edges))
+        log_odds = np.maximum(sides[0] - sides[1], 0) if snr.share or atoms else llr
+        return cls(masses / masses.sum(), log_odds, edges, llr)
+
+    @classmethod
     def _alike(cls, log_p: float) -> "BitChannel":
-        return cls(
-            np.ones(1), np.array([min(math.log1p(-math.exp(log_p)) - log_p, 690)]), np.zeros(2)
-        )
+        log_odds = np.array([min(math.log1p(-math.exp(log_p)) - log_p, 690)])
+        return cls(np.ones(1), log_odds, np.zeros(2), log_odds)
 
     @cached_property
     def error_rates(self) -> Array:
@@ -90,6 +99,33 @@ def _cells(log_density: Callable[[Array], Array], low: float, high: float) -> tu
     edges = np.linspace(scan[max(alive[0] - 1, 0)], scan[top], _CELLS + 1)
     heights = log_density(np.exp(_middles(edges))) + _middles(edges)
     return edges, np.exp(heights - heights.max())
+
+
+def _histogram(powers: Array, chances: Array, low: float) -> tuple[Array, Array, Array]:
+    """The same for a discrete distribution, with each cell's mean power."""
+    logs = np.log(np.maximum(powers, low))
+    edges = np.linspace(logs[0] - 0.01, logs[-1] + 0.01, _CELLS + 1)
+    masses, sums = (np.histogram(logs, edges, weights=w)[0] for w in (chances, chances * powers))
+    return edges, masses, np.divide(sums, masses, out=np.exp(_middles(edges)), where=masses > 0)
+
+
+def _gaussian_cells(powers: Array, chances: Array, snr: Snr, low: float) -> tuple[Array, Array]:
+    """Edges, and the log masses of right and of wrong LLRs, which at each power are Gaussian."""
+    from scipy.special import ndtr
+
+    means = 4 * snr.background * np.maximum(powers, 1e-200)[:, None]
+    spreads = [np.sqrt(2 * means * snr.background / level) for _, level in snr.states]
+    edges = np.linspace(math.log(low), math.log((means + 12 * spreads[-1]).max() + 1), _CELLS + 1)
+    sizes = np.append(0, np.exp(edges[1:]))
+    sides = np.zeros((2, _CELLS))
+    for (share, _), spread in zip(snr.states, spreads, strict=True):
+        sides[0] += share * chances @ np.diff(ndtr((sizes - means) / spread))
+        sides[1] -= share * chances @ np.diff(ndtr((-sizes - means) / spread))
+    return edges, np.log(np.maximum(sides, 1e-300))
+
+
+def _log_odds(log_p: Array) -> Array:
+    return np.asarray(np.maximum(np.log1p(-np.exp(log_p)) - log_p, 0))
 
 
 def _middles(edges: Array) -> Array:

@@ -7,10 +7,10 @@ from fadecode.link.conditions import Conditions
 
 def predicted_order(params: CodeParameters, decoder: DecoderSpec, link: Conditions) -> float | None:
     """The slope as the SNR grows without limit, or None where theory does not say."""
-    if link.csi_error:
+    if link.has_floor:
         return 0.0
     fading = link.channel.fading
-    if fading is None:
+    if fading is None or fading.atoms is not None or link.noise.recorded is not None:
         return None
     fades = decoder.diversity_order(params.d)
     shared = link.bits_a_fade(params.n)

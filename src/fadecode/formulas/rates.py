@@ -12,6 +12,7 @@ from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
 from fadecode.formulas import bounds
 from fadecode.formulas.bit_channel import BitChannel, receiver_of
+from fadecode.formulas.snr import Snr
 from fadecode.formulas.weakest import Reliability, any_of
 from fadecode.link.conditions import Conditions
 
@@ -56,14 +57,13 @@ def exact(params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_d
     if search == "wagner":
         if not link.modem.is_binary:
             raise NoFormula(f"for {decoder.name} with {link.modem.name} on {link.channel.name}")
-        g = snr / link.modem.bits_per_symbol
-        if fading is None and g > _NOTHING_LEFT:
+        if fading is None and snr.per_bit(link.modem).states[-1][1] > _NOTHING_LEFT:
             return Rates(0.0, 0.0 if params.message_first else None)
-        bit = Reliability.of_bpsk_llr(g, fading, n)
+        bit = Reliability.of_llr(fading, link.modem, snr, n)
     elif fading is not None:
         bit = Reliability.of_gain(fading, link.modem, snr, n)
     else:
-        return _equal_gains(params, search, math.exp(link.modem.log_error_rate(np.array(snr))))
+        return _equal_gains(params, search, math.exp(snr.log_error_rate(link.modem, np.array(1.0))))
     if search == "hard":
         return _hard(params, bit.bit_error_rate())
     has_ber = params.is_spc and params.message_first
@@ -81,15 +81,24 @@ def bit_channel(
     return BitChannel.of(receiver, link.channel.fading, link.modem, snr)
 
 
+def matched_bit_channel(
+    params: CodeParameters, receiver: str, link: Conditions, ebn0_db: float
+) -> BitChannel:
+    """The same for a bound, which holds only if the receiver knows the noise for what it is."""
+    if not link.is_gaussian:
+        raise NoFormula(f"for a bound in the noise {link.noise.name}")
+    return bit_channel(params, receiver, link, ebn0_db)
+
+
 def union_bound(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> float:
     """An upper bound on the WER of maximum likelihood, from soft values or from gains."""
     params = CodeParameters.of(code)
     counts = code.weight_distribution
-    bit = bit_channel(params, receiver_of(decoder.reliability), link, ebn0_db)
+    bit = matched_bit_channel(params, receiver_of(decoder.reliability), link, ebn0_db)
     if counts is None:
         raise NoFormula(f"for {decoder.name} on {code.name}, whose weights are too many to count")
     if decoder.reliability == "soft":
-        g = symbol_snr(params, link, ebn0_db) / link.modem.bits_per_symbol
+        g = symbol_snr(params, link, ebn0_db).per_bit(link.modem).background
         terms = bounds.union_terms(counts, link.channel.fading, g)
     else:
         terms = bounds.log_counts(counts) + bit.log_pairwise(np.arange(len(counts)))
@@ -100,9 +109,9 @@ def paper_bound(
     params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_db: float
 ) -> float | None:
     """The paper's bound on the WER, on the paper's link."""
-    if not link.modem.is_bpsk or not _is_rayleigh(link) or not link.knows_gains:
+    if not (link.modem.is_bpsk and _is_rayleigh(link) and link.knows_gains and link.is_gaussian):
         return None
-    g = symbol_snr(params, link, ebn0_db)
+    g = symbol_snr(params, link, ebn0_db).background
     if decoder.guarantee is Guarantee.WITHIN_T:
         return exact(params, decoder, link, ebn0_db).wer
     if decoder.guarantee is Guarantee.LIKELIEST and decoder.reliability == "soft":
@@ -114,12 +123,15 @@ def paper_bound(
     )
 
 
-def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> float:
+def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> Snr:
     """Es/N0 of the link with perfect gains that acts like this one; refuses uncovered links."""
     channel = link.channel
     modem = link.modem
     if channel.drifts or not (channel.fading or channel.is_steady):
-        raise NoFormula(f"for the channel {channel.name}")
+        advice = ", unless it is ideally interleaved" if channel.recorded is not None else ""
+        raise NoFormula(f"for the channel {channel.name}{advice}")
+    if not link.noise.memoryless:
+        raise NoFormula(f"for the noise {link.noise.name}, which has memory")
     if not modem.has_exact_rate:
         raise NoFormula("for your own constellation")
     if link.depth is not None and modem.bits_per_symbol > 1:
@@ -134,7 +146,9 @@ def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> floa
         )
     noise_var = link.noise_var(params.k / params.n, ebn0_db)
     error = link.estimate_error(noise_var)
-    return max((1 - error) / (error + noise_var), 1e-30)
+    hit_var = noise_var + link.noise.hit_variance(noise_var)
+    background, hit = (max((1 - error) / (error + x), 1e-30) for x in (noise_var, hit_var))
+    return Snr(background, link.noise.share, hit)
 
 
 def _is_rayleigh(link: Conditions) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.distributions import Distribution
-from fadecode.formulas.llr_density import log_llr_density
+from fadecode.formulas.bit_channel import BitChannel
 from fadecode.formulas.quadrature import LogGrid
+from fadecode.formulas.snr import Snr
 from fadecode.modems.modem import Modem
 
 
@@ -21,24 +22,41 @@ class Reliability:
     wrong: Array
 
     @classmethod
-    def of_gain(cls, fading: Distribution, modem: Modem, snr: float, n: int) -> "Reliability":
-        """The reliability is |h|^2; `snr` is Es/N0."""
-        low = min(1, 1 / snr) * (1e-13 / n) ** max(1, 1 / fading.order)
+    def of_gain(cls, fading: Distribution, modem: Modem, snr: Snr, n: int) -> "Reliability":
+        """The reliability is |h|^2."""
+        if fading.atoms:
+            powers, chances = fading.atoms
+            return cls.of_cells(chances, np.exp(snr.log_error_rate(modem, powers)), n)
+        low = min(1, 1 / snr.background) * (1e-13 / n) ** max(1, 1 / fading.order)
         grid = LogGrid(fading.density, low, 2000)
         density = fading.density(grid.x)
-        return cls(grid, density, density * np.exp(modem.log_error_rate(snr * grid.x)))
+        return cls(grid, density, density * np.exp(snr.log_error_rate(modem, grid.x)))
 
     @classmethod
-    def of_bpsk_llr(cls, snr: float, fading: Distribution | None, n: int) -> "Reliability":
-        """The reliability is |LLR|."""
+    def of_llr(cls, fading: Distribution | None, modem: Modem, snr: Snr, n: int) -> "Reliability":
+        """The reliability is |LLR|, of BPSK or QPSK."""
+        if fading and fading.atoms:
+            cells = BitChannel.of("soft", fading, modem, snr)
+            return cls.of_cells(cells.masses, cells.error_rates, n)
+        snr = snr.per_bit(modem)
+        mean = 4 * snr.background
+        spread = math.sqrt(2 * mean)
+        grid = LogGrid(
+            lambda x: np.exp(snr.log_llr_densities(fading, x)[0]),
+            min(1, mean + spread) * 1e-13 / n,
+            snr.largest_llr,
+            () if fading else mean + spread * np.arange(-40, 41),  # a peak that may be narrow
+        )
+        right, wrong = np.exp(snr.log_llr_densities(fading, grid.x))
+        return cls(grid, right + wrong, wrong)
 
-        def right(x: Array) -> Array:
-            return np.asarray(np.exp(log_llr_density(fading, snr, x)))
-
-        typical = 4 * snr + math.sqrt(8 * snr)
-        grid = LogGrid(right, min(1, typical) * 1e-13 / n, 1000 * typical)
-        density = right(grid.x)
-        return cls(grid, density * (1 + np.exp(-grid.x)), density * np.exp(-grid.x))
+    @classmethod
+    def of_cells(cls, masses: Array, error_rates: Array, n: int) -> "Reliability":
+        """The reliability is a bit's quantile. Ties fall at random, which changes no rate."""
+        ends = np.cumsum(masses)
+        grid = LogGrid(np.ones_like, 1e-16 / n, 1, [*ends, *np.linspace(0, 1, 200)])
+        cells = np.minimum(np.searchsorted(ends, grid.x), masses.size - 1)
+        return cls(grid, np.ones_like(grid.x), error_rates[cells])
 
     def bit_error_rate(self) -> float:
         return self.grid.integral(self.wrong)

@@ -117,7 +117,6 @@ def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str
         frames_a_fade = 1
         content += sampler.identity
     identity = f"p{fingerprint(content)}"  # the letter keeps a spreadsheet from reading a number
-    order = decoder.spec.diversity_order(code.d_min) or code.d_min
-    recorded = recording(link, code.n, order, link.noise_var(code.rate, ebn0_db))
+    recorded = recording(code, decoder.spec, link, ebn0_db)
     labels |= link.labels(code.n)
     return Point(identity, labels, CodeParameters.of(code), frames_a_fade, {}, recording=recorded)

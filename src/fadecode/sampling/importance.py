@@ -32,6 +32,10 @@ def _choose(decoder: Decoder, link: Conditions) -> type[Sampler] | str:
             return TableSampler
     except rates.NoFormula:
         pass
+    if not link.is_gaussian:
+        return f"covers {link.noise.name} only where hits and fades are independent of each other"
+    if channel.recorded is not None:
+        return "covers a trace only when it is ideally interleaved, and not with soft QAM"
     if not (channel.fading or channel.is_steady):
         return f"needs a known distribution of fading, which {channel.name} lacks"
     if not channel.memoryless:

@@ -58,7 +58,7 @@ class Sampler(ABC):
 
     def unforeseen(self, rate: float) -> float:
         """The share of errors that biasing bits towards the boundary may miss."""
-        if not self.decoder.spec.can_be_sampled:
+        if not self.decoder.spec.can_be_sampled or self.decoder.spec.is_floored:
             return 1.0
         rounding = self.decoder.spec.rounding
         return min(rounding.saturated_error(self.link.code.n) / rate, 1.0) if rounding else 0.0

@@ -13,7 +13,7 @@ from fadecode.arrays import Array
 from fadecode.decoders.decoder import Decoder
 from fadecode.formulas.bounds import log_pairwise
 from fadecode.link.arrangement import take
-from fadecode.link.estimate import NOTHING
+from fadecode.link.estimate import NOTHING, draw_fades
 from fadecode.link.link import Link
 from fadecode.link.reception import Reception
 from fadecode.numerics.buffers import Buffer
@@ -146,7 +146,7 @@ class SymbolSampler(Sampler):
         sent = link.random_words(stream, lanes)
         rng = stream.generator()
         bits = sent.reshape(-1)
-        gain = link.fades(stream, bits.size).known
+        gain = draw_fades(link.conditions, link.noise_var, stream, bits.size, 0).known
         signal = modem.noise(stream, bits.size, self.link.noise_var)
         slot = rng.integers(bit.slots, size=bits.size, dtype=np.uint16)
         positions = self._positions if components.size > 1 else PositionProposal(len(sent), 0, [])

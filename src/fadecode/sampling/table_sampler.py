@@ -55,9 +55,11 @@ class TableSampler(Mixture):
         )
         self._tilts = [np.exp(-tilt * signed) for tilt in _TILTS]
         spec = decoder.spec
-        if spec.rounding:
-            rounded = np.outer([1, -1], spec.rounding(self._bit_channel.log_odds))
-            self._tilts.append(_chernoff_tilt(sides, rounded))
+        # Maximum likelihood is that only if its metric is the true one.
+        self._is_matched = link.conditions.is_gaussian and not spec.is_floored
+        if spec.rounding or (not self._is_matched and spec.reliability in ("soft", "csi")):
+            metrics = np.outer([1, -1], spec.prepared(self._bit_channel.assumed_log_odds))
+            self._tilts.append(_chernoff_tilt(sides, metrics))
         elif spec.is_own and self._bit_channel.masses.size > 1:
             self._tilts.append(_sure_errors(self._bit_channel, sides, self._tilts[0]))
         self._first_word = self._first_set + len(self._tilts) * self._sets.largest
@@ -100,16 +102,18 @@ class TableSampler(Mixture):
             return self.fit(stream, among, measure)
         # The union bound says how much the codewords can matter, unless there is a threshold.
         log_bound = log_union(self.link.code, self._bit_channel.log_pairwise)
-        if spec.guarantee is not Guarantee.LIKELIEST and spec.is_plain and measure == tally.WORDS:
+        is_bounded = spec.is_plain and self._is_matched
+        is_likeliest = spec.guarantee is Guarantee.LIKELIEST and self._is_matched
+        if is_bounded and not is_likeliest and measure == tally.WORDS:
             found = self.fit(stream, among, measure, 6)
             if found.scale < 1 and log_bound < math.log(_NEGLIGIBLE * found.scale):
                 return replace(found, missed=0.0 if spec.can_be_sampled else 1.0)
         words = len(self._tilts) * len(self._supports.by_weight)
-        on_ranks = among if spec.guarantee is not Guarantee.LIKELIEST else among[:1]
+        on_ranks = among[:1] if is_likeliest else among
         found = self.fit(stream, np.append(on_ranks, self._first_word + np.arange(words)), measure)
         unlisted = self._supports.unlisted
         # The bound overstates the errors, so it counts only as far as it is below those seen.
-        share = math.exp(min(log_bound - math.log(found.scale), 0)) if spec.is_plain else 1
+        share = math.exp(min(log_bound - math.log(found.scale), 0)) if is_bounded else 1
         return replace(found, missed=unlisted * share if spec.can_be_sampled else 1.0)
 
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
