@@ -45,7 +45,9 @@ OTHERS: list[Entry[Channel]] = [
         "tdl-a, tdl-b, tdl-c, tdl-a30, tdl-b100, tdl-c300, epa, eva, etu, or a file of taps",
         Ofdm,
     ),
-    Entry("trace:PATH", "recorded gains, scaled to unit mean power; key unit=db or power", Trace),
+    Entry(
+        "trace:PATH", "recorded gains, by time, carrier and antenna; keys unit=db and rx=L", Trace
+    ),
 ]
 CHANNELS: dict[str, Entry[Any]] = {entry.name: entry for entry in DISTRIBUTIONS}
 CHANNELS |= {entry.name: entry for entry in OTHERS}
@@ -91,7 +93,8 @@ def _from_spec(spec: Spec) -> Channel:
     else:
         path, plain = _fading(entry.make(spec, [*_MEMORY, *KEYS]), replace(spec, keys=keys))
     path.name = str(plain)
-    if not array.keys:
+    if array == path.array:  # it has one antenna, or brings its own
+        path.name = str(replace(plain, keys=plain.keys | array.keys))
         return path
     return Antennas(str(replace(plain, keys=plain.keys | array.keys)), path, array)
 

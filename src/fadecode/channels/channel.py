@@ -96,6 +96,10 @@ class Channel(ABC):
         """(rx, tx, count): the complex gains between each pair of antennas."""
         return self.draw(stream, count, start)[None, None]
 
+    def without_memory(self) -> "Channel | None":
+        """Its gains drawn independently, if no other spec could name that."""
+        return None
+
     def covariance(self, one: Array, other: Array) -> Array | None:
         """E[h conj(h')] of one path at those symbols, if that is known."""
         return None

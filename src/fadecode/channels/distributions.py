@@ -23,6 +23,11 @@ class Distribution(ABC):
         return False
 
     @property
+    def atoms(self) -> tuple[Array, Array] | None:
+        """If it is discrete: its values of |h|^2, rising, and their chances."""
+        return None
+
+    @property
     @abstractmethod
     def order(self) -> float:
         """The diversity order of one uncoded bit."""

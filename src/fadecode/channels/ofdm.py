@@ -18,7 +18,7 @@ from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.variates import Stream
 from fadecode.numerics.vectors import WIDTH, full_like, load, store
 
-_MOST_CARRIERS = 4096
+MOST_CARRIERS = 4096
 _PAGE = 256  # OFDM symbols whose draws come from one seed
 _WEIGHTS = Buffer()
 _GAINS = Buffer()
@@ -40,7 +40,7 @@ class Ofdm(Channel):
     ) -> None:
         super().__init__("ofdm")
         self.fading = Rician(0.0)
-        self.period = whole_number("carriers", carriers, 1, _MOST_CARRIERS)
+        self.period = whole_number("carriers", carriers, 1, MOST_CARRIERS)
         hertz = real_number("spacing", spacing, 1e-3, 1e12)
         delays, powers = read_taps(
             profile, None if spread is None else real_number("spread", spread, 1e-15, 1), unit
