@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from fadecode.captures.blocks import Block, decoded_blocks
+from fadecode.captures.calibrating import calibrated
 from fadecode.captures.fit import FitCheck
 from fadecode.captures.inputs import Inputs
 from fadecode.captures.paths import check_paths
@@ -39,6 +40,7 @@ def decode_file(
     output: str = "words",
     out: PathLike | None = None,
     confidence: PathLike | None = None,
+    calibrate: bool = False,
 ) -> dict[str, int]:
     """Decode hard `bits` or complex `samples` with their `gains`, or `llr`, from files.
 
@@ -46,7 +48,8 @@ def decode_file(
     it goes to `out`, or to stdout. `noise_var` is N0. `llr_form` is "llr", "offset" (0 is a sure 0,
     255 a sure 1) or "probability" (of a 1). `opposite_llr_sign` is for LLRs that are positive for
     1, as Sionna's are, and `opposite_sample_sign` for BPSK that sends 0 as -1, as GNU Radio's does.
-    `llr_scale` multiplies the LLRs, to make them true to scale.
+    `llr_scale` multiplies the LLRs, to make them true to scale. `calibrate` first learns the
+    decoder's scale and floor from the capture, and N0 too if that is not given.
 
     Gives how many words were clean, corrected and given up on. With `accept=` on the decoder, or
     a file for each word's `confidence` and verdict, it also gives those accepted and rejected.
@@ -72,12 +75,15 @@ def decode_file(
     )
     one_of("output", output, ["words", "messages", "data"])
     assesses = bool(made.spec.accept) or confidence is not None
-    wanted = "csi" if assesses and made.reliability != "soft" else made.reliability
+    wanted = "csi" if (assesses or calibrate) and made.reliability != "soft" else made.reliability
     inputs.check_kind(made, link.modem, wanted)
-    inputs.check_scale(made, link.modem, wanted, assesses)
+    if not calibrate:
+        inputs.check_scale(made, link.modem, wanted, assesses)
     check_paths(made.code, [inputs.path, gains], [out, *filter(None, [confidence])])
     with contextlib.ExitStack() as stack:
         receiver = stack.enter_context(open_receiver(inputs, made.code, link, wanted))
+        if calibrate:
+            made, receiver = calibrated(made, receiver)
         write = stack.enter_context(open_sink(receiver, output, out, confidence))
         counts = _decode_all(made, decoded_blocks(made, receiver, assesses), write)
     names = ["clean", "corrected", "given_up", *["accepted", "rejected"] * assesses]

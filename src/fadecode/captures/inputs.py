@@ -55,6 +55,10 @@ class Inputs:
     def llr_factor(self) -> float:
         return (self.llr_scale or 1.0) * (-1 if self.opposite_llr_sign else 1)
 
+    @property
+    def is_unscaled(self) -> bool:
+        return self.llr_form == "offset" and self.llr_scale is None
+
     def check_kind(self, decoder: Decoder, modem: Modem, wanted: str) -> None:
         """`wanted` is the kind of reliability."""
         name = decoder.name
@@ -76,14 +80,17 @@ class Inputs:
     def check_scale(self, decoder: Decoder, modem: Modem, wanted: str, assesses: bool) -> None:
         """Refuse values of unknown scale where the scale would change the result."""
         spec = decoder.spec
-        scale_shows = assesses or spec.rounding or not spec.algorithm.claims.is_scale_free
+        scale_shows = (
+            assesses or spec.rounding or spec.is_floored or not spec.algorithm.claims.is_scale_free
+        )
         llrs_need_noise = self.kind == "samples" and (scale_shows or not modem.is_binary)
         needs_noise = wanted == "csi" or (wanted == "soft" and llrs_need_noise)
         if needs_noise and self.noise_var is None and self.gains is not None:
             raise InputError(
-                f"{decoder.name} needs --noise-var here: N0, the variance of the complex noise"
+                f"{decoder.name} needs --noise-var here: N0, the variance of the complex noise. "
+                "--calibrate learns it"
             )
-        is_unscaled = self.llr_form == "offset" and self.llr_scale is None
+        is_unscaled = self.is_unscaled and decoder.scale == 1
         if scale_shows and is_unscaled and not (spec.is_own or spec.is_hard_input):
             raise InputError(
                 f"{decoder.name} needs true LLRs here; give the size of one step as --llr-scale"

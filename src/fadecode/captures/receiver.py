@@ -105,6 +105,13 @@ class Receiver:
     def _per_value(self) -> int:
         return self.layout.m if self.kind == "samples" else 1
 
+    def mean_gain_power(self) -> float:
+        """Of the first gains; 1 if there are none, or if they are all zero."""
+        count = min(self.main.size, 1 << 19)
+        with located(0, 0, gains=self.gains):
+            gains = self._gains(0, count) if count else None
+        return 1.0 if gains is None else float(np.mean(np.abs(gains + np.float64()) ** 2)) or 1.0
+
     def words(self, start: int, stop: int) -> tuple[Array, Array | None]:
         """The hard decisions and their reliabilities, each (words, n)."""
         first, last = (-(-word * self.layout.n // self._per_value) for word in (start, stop))

@@ -45,6 +45,9 @@ def decode(
     confidence: Annotated[
         str | None, option("--confidence", "FILE", "Write each word's confidence and verdict.")
     ] = None,
+    calibrate: Annotated[
+        bool, option("--calibrate", None, "Learn the scale, the floor and N0 from the capture.")
+    ] = False,
 ) -> None:
     """Decode what a receiver produced.
 
@@ -72,6 +75,7 @@ def decode(
         output="data" if data else "messages" if messages else "words",
         out=out,
         confidence=confidence,
+        calibrate=calibrate,
         llr_scale=llr_scale,
         llr_form=llr_form,
         opposite_sample_sign=opposite_sample_sign,

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
+from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import NO_RELIABILITY, Search
 from fadecode.decoders.ordered.wagner import LONGEST_ROW, flip_weakest, flip_weakest_in_rows
 from fadecode.errors import InputError
@@ -13,6 +14,7 @@ from fadecode.numerics.lanes import MANY_WORDS, batches, bit_lanes, from_lanes, 
 
 # As unsigned integers, ordinary values lie below these; NaN, infinity and negatives lie above.
 _ORDINARY = {4: int(np.float32(np.inf).view("u4")), 8: int(np.float64(1e290).view("u8"))}
+SAMPLE_BITS = 3 << 19
 _CERTAIN = 1e4  # as log-odds
 _SIGNS = Buffer()
 _RELIABILITIES = Buffer()
@@ -49,6 +51,21 @@ def decode_llrs(search: Search, n: int, llr: ArrayLike) -> Array:
         lanes = _reliability_lanes("llr", whole, np.abs(part), signed=True)
         _run(search, to_lanes(_SIGNS, signs)[0], lanes, out[batch])
     return out.reshape(whole.shape)
+
+
+def even_sample(code: Code, bits: ArrayLike, log_odds: ArrayLike) -> tuple[Array, Array]:
+    """Checked lanes of words from all over an array, as many as are worth learning from."""
+    bits = arrays.words("bits", bits, code.n)
+    values = arrays.words("log_odds", log_odds, code.n)
+    if values.shape != bits.shape:
+        raise InputError(f"bits has shape {bits.shape} but log_odds has shape {values.shape}")
+    arrays.require_all("log_odds", values, values >= 0, "it must be 0 or more")
+    words = bits.size // code.n
+    count = min(words, max(SAMPLE_BITS // code.n, 256))
+    chosen = np.arange(count) * words // max(count, 1)
+    rows = arrays.binary("bits", bits).reshape(-1, code.n)[chosen]
+    sizes = np.minimum(values.reshape(-1, code.n)[chosen], 1e250, dtype=float)
+    return np.ascontiguousarray(rows.T), np.ascontiguousarray(sizes.T)
 
 
 def _flipped_as_rows(bits: Array, values: Array, out: Array) -> bool:

@@ -12,6 +12,7 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.graph import message_passing
 from fadecode.decoders.ordered import flip, orbgrand, osd
 from fadecode.decoders.polar import list_decoder
+from fadecode.decoders.reliability.correction import Correction
 from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.decoders.supplied import WordDecoder, own_spec
@@ -45,7 +46,7 @@ DECODERS = {
     for algorithm in ALGORITHMS
     if algorithm.reliability in takers
 }
-_SHARED_KEYS = ("accept", "present", "bits", "step")
+_SHARED_KEYS = ("accept", "present", "bits", "step", "scale", "floor")
 
 DecoderLike = str | Decoder | WordDecoder | type[WordDecoder]
 Decoders = DecoderLike | Sequence[DecoderLike]
@@ -124,10 +125,15 @@ def _with_keys(plain: DecoderSpec, keys: dict[str, str]) -> DecoderSpec:
         raise InputError("step= goes with bits=")
     # Thresholds and steps are in log-odds, which rank bits as their gains do.
     in_log_odds = accept or (rounding and plain.reliability == "gain")
+    others = accept, present, rounding and astuple(rounding)
     return replace(
         plain,
         reliability="csi" if in_log_odds and plain.reliability != "soft" else plain.reliability,
-        identity=f"{plain.identity}{accept, present, rounding and astuple(rounding)}",
+        identity=plain.identity + (f"{others}" if keys.keys() & _SHARED_KEYS[:4] else ""),
+        correction=Correction(
+            real_number("scale", keys.get("scale", 1), 1e-30, 1e30),
+            real_number("floor", keys.get("floor", 0), 0, 0.49),
+        ),
         accept=accept,
         present=present,
         rounding=rounding,
@@ -139,7 +145,9 @@ def listing() -> list[tuple[str, str]]:
     return [
         (name + algorithm.usage.removeprefix(algorithm.name), meaning)
         for name, (algorithm, _, meaning) in DECODERS.items()
-    ] + [("...,KEY=VALUE", "any decoder takes accept=P, present=Q, bits=B and step=S")]
+    ] + [
+        ("...,KEY=VALUE", "any decoder takes accept=P, present=Q, scale=S, floor=E, bits=B, step=S")
+    ]
 
 
 def pairs(code: Codes, spec: Decoders) -> list[Decoder]:

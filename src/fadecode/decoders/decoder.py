@@ -12,12 +12,16 @@ from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import Search
-from fadecode.decoders.batching import decode_llrs, decode_words
+from fadecode.decoders.batching import decode_llrs, decode_words, even_sample
 from fadecode.decoders.ordered.wagner import flip_weakest
+from fadecode.decoders.reliability.calibration import Calibration, TooFewWords, calibrate
+from fadecode.decoders.reliability.correction import NO_CORRECTION
 from fadecode.decoders.soft_output.confidence import Assessment, SoftOutput
+from fadecode.decoders.soft_output.syndrome_chance import SyndromeChance
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
 from fadecode.fingerprint import fingerprint
+from fadecode.notes import log
 
 
 class Decoder:
@@ -25,6 +29,7 @@ class Decoder:
 
     `reliability` says what it wants: "soft" (|LLR|), "csi" (the log-odds of
     `Modem.gain_reliability`), "gain" (|h|, or anything that ranks bits alike) or "none".
+    It multiplies log-odds by `scale`, then lets each bit be wrong with a further chance `floor`.
 
     >>> import fadecode as fc
     >>> fc.decoder("csi-osd:2", "golay:24,12").reliability
@@ -36,6 +41,8 @@ class Decoder:
         self.code = code
         self.name = spec.name
         self.reliability = spec.reliability
+        self.scale = spec.correction.scale
+        self.floor = spec.correction.floor
 
     def __repr__(self) -> str:
         return f"<Decoder {self.name} for {self.code.name}>"
@@ -52,7 +59,8 @@ class Decoder:
     def identity(self) -> str:
         """Stands for all that affects its words, beside the code's own identity."""
         form = self.spec.algorithm.form
-        return self.spec.identity + (fingerprint(form(self.code)) if form else "")
+        correction = "" if self.spec.correction == NO_CORRECTION else f"{self.scale, self.floor}"
+        return self.spec.identity + correction + (fingerprint(form(self.code)) if form else "")
 
     @cached_property
     def notes(self) -> dict[str, str | None]:
@@ -60,8 +68,13 @@ class Decoder:
 
     @cached_property
     def search(self) -> Search:
-        """All that it does to lanes: rounding, the search itself, and any rejection."""
-        return self._keyed if self.spec.accept or self.spec.rounding else self.bare_search
+        """All that it does to lanes: scale, floor, rounding, the search, and any rejection."""
+        spec = self.spec
+        return (
+            self._keyed
+            if spec.accept or spec.rounding or spec.corrects_inputs
+            else self.bare_search
+        )
 
     @cached_property
     def soft_output(self) -> SoftOutput:
@@ -73,16 +86,13 @@ class Decoder:
 
     def assess_lanes(self, bits: Array, log_odds: Array, out: Array) -> tuple[Array, Array]:
         """Decode lanes, and give each word's doubt and verdict."""
-        rounding = self.spec.rounding
-        return self.soft_output(bits, rounding(log_odds) if rounding else log_odds, out)
+        return self.soft_output(bits, self.spec.prepared(log_odds), out)
 
     def _keyed(self, bits: Array, reliability: Array, out: Array) -> None:
-        rounding = self.spec.rounding
-        if rounding and not self.spec.accept:  # whole numbers tie exactly, as in exported C
-            round_off = rounding.levels if self.spec.algorithm.claims.is_scale_free else rounding
-            self.bare_search(bits, round_off(reliability), out)
-        else:
+        if self.spec.accept:
             self.assess_lanes(bits, reliability, out)
+        else:
+            self.bare_search(bits, self.spec.steering(reliability), out)
 
     def decode(self, bits: ArrayLike, reliability: ArrayLike | None = None) -> Array:
         """Decode (..., n) hard bits, given a reliability of 0 or more for each, into uint8 words.
@@ -134,6 +144,46 @@ class Decoder:
         False
         """
         return self._assessed(lambda run: decode_llrs(run, self.code.n, llr))
+
+    def calibrate(self, bits: ArrayLike, log_odds: ArrayLike) -> "Decoder":
+        """A new decoder, with the `scale` and `floor` that best explain these words' parity checks.
+
+        `bits` and `log_odds` are (..., n), as for `assess`, but the log-odds may be off by any
+        factor. No sent bit need be known. The logger gets the uncertainty, or else a warning that
+        the words are too few; the scale and the floor then stay as they are.
+
+        >>> import fadecode as fc, numpy as np
+        >>> llr = np.random.default_rng(0).normal(4, 8**0.5, (20_000, 8))  # true to scale
+        >>> learnt = fc.decoder("ml", "hamming:8,4").calibrate(llr < 0, abs(llr) / 4)
+        >>> round(learnt.scale), learnt.floor
+        (4, 0.0)
+        """
+        try:
+            found = self.calibration(bits, log_odds)
+        except TooFewWords as lack:
+            log.warning(f"too few words to calibrate {self.name} from: {lack}")
+            return Decoder(self.spec, self.code)
+        learnt = Decoder(self.spec.corrected(found.correction), self.code)
+        log.info(f"learnt {learnt.name} {found}")
+        return learnt
+
+    def calibrate_llr(self, llr: ArrayLike) -> "Decoder":
+        """The same from (..., n) LLRs, positive for 0.
+
+        >>> import fadecode as fc, numpy as np
+        >>> llr = np.random.default_rng(0).normal(4, 8**0.5, (20_000, 8))
+        >>> round(fc.decoder("ml", "hamming:8,4").calibrate_llr(2 * llr).scale, 1)
+        0.5
+        """
+        values = arrays.words("llr", llr, self.code.n)
+        return self.calibrate(values < 0, np.abs(values, dtype=float))
+
+    def calibration(self, bits: ArrayLike, log_odds: ArrayLike) -> Calibration:
+        if self.code.k == self.code.n:
+            raise InputError(f"{self.code.name} has no parity checks to calibrate from")
+        sample = even_sample(self.code, bits, log_odds)
+        chance = SyndromeChance(self.code, self.bare_search, *sample)
+        return calibrate(chance, np.take(sample[1], chance.chosen, axis=1), self.spec.present)
 
     def _assessed(self, decode: Callable[[Search], Array]) -> Assessment:
         batches = [(np.empty(0), np.empty(0, bool))]

@@ -1,6 +1,6 @@
 """A decoder's spec once it is checked, and before it meets a code."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from fadecode.arrays import Array
 from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import Algorithm, Guarantee, Search, keep_bits
 from fadecode.decoders.ordered.wagner import flip_weakest
+from fadecode.decoders.reliability.correction import NO_CORRECTION, Correction
 from fadecode.decoders.reliability.rounding import Rounding
 
 
@@ -24,6 +25,7 @@ class DecoderSpec:
     accept: float = 0.0
     present: float = 1.0
     rounding: Rounding | None = None
+    correction: Correction = NO_CORRECTION
 
     @property
     def is_plain(self) -> bool:
@@ -31,8 +33,43 @@ class DecoderSpec:
         return not (self.is_hard_input or self.accept or self.rounding)
 
     @property
+    def is_floored(self) -> bool:
+        """Whether a floor changes its words. It keeps the bits' order, which may be all it uses."""
+        only_ranks = self.algorithm.reliability in ("gain", "none") or self.is_hard_input
+        return bool(self.correction.floor) and (not only_ranks or bool(self.accept))
+
+    @property
+    def corrects_inputs(self) -> bool:
+        """Whether its scale or its floor reaches the search."""
+        scale_shows = self.rounding or not self.algorithm.claims.is_scale_free
+        has_log_odds = self.reliability in ("soft", "csi")
+        return self.is_floored or bool(self.correction.scale != 1 and scale_shows and has_log_odds)
+
+    @property
     def guarantee(self) -> Guarantee | None:
-        return self.algorithm.claims.guarantee if self.is_plain else None
+        return self.algorithm.claims.guarantee if self.is_plain and not self.is_floored else None
+
+    def prepared(self, log_odds: Array) -> Array:
+        """Log-odds as it takes them: scaled, floored and rounded."""
+        if self.correction != NO_CORRECTION:
+            log_odds = self.correction(log_odds)
+        return self.rounding(log_odds) if self.rounding else log_odds
+
+    def steering(self, reliability: Array) -> Array:
+        """The same for a search with no threshold, which may need less of that."""
+        if self.corrects_inputs:
+            floor = self.correction.floor if self.is_floored else 0.0
+            reliability = Correction(self.correction.scale, floor)(reliability)
+        if self.rounding and self.algorithm.claims.is_scale_free:
+            return self.rounding.levels(reliability)  # whole numbers tie exactly, as in exported C
+        return self.rounding(reliability) if self.rounding else reliability
+
+    def corrected(self, correction: Correction) -> "DecoderSpec":
+        """The same with that scale and floor in place of its own."""
+        name, _, rest = self.name.partition(":")
+        parts = [x for x in rest.split(",") if x and not x.startswith(("scale=", "floor="))]
+        parts += [f"{key}={value:g}" for key, value in vars(correction).items() if value]
+        return replace(self, name=f"{name}:{','.join(parts)}", correction=correction)
 
     @property
     def can_be_sampled(self) -> bool:
@@ -51,7 +88,7 @@ class DecoderSpec:
             and self.algorithm.claims.guarantee is Guarantee.LIKELIEST
         ):
             return (d + 1) // 2
-        known = self.is_plain and self.algorithm.claims.diversity_order
+        known = self.is_plain and not self.is_floored and self.algorithm.claims.diversity_order
         return known(d, *self.values) if known else None
 
     def never_gives_up(self, code: Code) -> bool:

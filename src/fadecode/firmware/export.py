@@ -3,6 +3,7 @@
 import contextlib
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -118,12 +119,15 @@ def _reliability_bytes(decoder: Decoder) -> dict[str, object]:
     spec = decoder.spec
     snr_db = np.arange(-20, 16)
     rounding = spec.rounding or Rounding(8, DEFAULT_STEPS[8])
-    levels = rounding.levels(modem("bpsk").gain_reliability(10 ** (snr_db / 20), 1))
+    log_odds = modem("bpsk").gain_reliability(10 ** (snr_db / 20), 1)
+    levels = replace(spec, rounding=rounding).steering(log_odds)
     key = "" if spec.rounding else ",bits=8" if ":" in spec.name else ":bits=8"
     return {
         "reliability": spec.reliability if spec.algorithm.reliability != "none" else "none",
         "only_ranks": spec.algorithm.reliability == "gain",
         "rounding": rounding,
+        "scale": decoder.scale,
+        "floor": decoder.floor if spec.is_floored else 0,
         "top": 2**rounding.bits - 1,
         "gain_table": list(zip(snr_db.tolist(), levels.tolist(), strict=True)),
         "simulated": spec.name + key,

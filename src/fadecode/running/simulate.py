@@ -8,6 +8,7 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 from fadecode.decoders.catalogue import Codes, Decoders, pairs
+from fadecode.decoders.reliability.correction import NO_CORRECTION
 from fadecode.errors import one_of, whole_number
 from fadecode.files.output import PathLike
 from fadecode.link.conditions import Conditions, ebn0_points
@@ -47,7 +48,8 @@ def simulate(
 ) -> Results:
     """Measure error rates, with 95% intervals, for every code, decoder and Eb/N0 (dB).
 
-    The link: `interleave` is "ideal", "none" or a depth in words. The gain estimate is perfect,
+    The link: `noise` is "gauss", "bursts:.." or "trace:..".
+    `interleave` is "ideal", "none" or a depth in words. The gain estimate is perfect,
     or has the error variance `csi_error`, or comes from `pilots` free pilots a fade, or from
     a real pilot every `pilot_spacing` symbols.
 
@@ -85,6 +87,9 @@ def simulate(
     results = sweep.results()
     if any(one.spec.present < 1 and not one.spec.accept for one in decoders):
         log.warning("present= changes no count without accept=")
+    for one in decoders:
+        if one.spec.correction != NO_CORRECTION and one.search is one.bare_search:
+            log.warning(f"{one.name}: here scale= and floor= change no count without accept=")
     _advise(results, any(importance.is_trusted(one, conditions) for one in decoders), budget)
     return results
 

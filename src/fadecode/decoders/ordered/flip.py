@@ -52,7 +52,7 @@ def _solve(
 
 FLIP = Algorithm(
     "flip",
-    "any errors among the d-1 bits of weakest gain",
+    "errors among the d-1 weakest bits; past one check, csi-ml with floor= is safer",
     Flip,
     reliability="gain",
     uses_distance=True,
