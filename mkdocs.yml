@@ -10,7 +10,7 @@ theme:
 nav:
   - Start: index.md
   - tutorial.md
-  - Design a link: [codes.md, decoders.md, channels.md, confidence.md]
+  - Design a link: [codes.md, decoders.md, channels.md, real-air.md, confidence.md]
   - Measure it: [theory.md, rare-events.md, long-runs.md]
   - Use it: [files.md, firmware.md]
   - Look up: [api.md, reference.md, commands.md, performance.md, glossary.md]

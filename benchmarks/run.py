@@ -6,6 +6,7 @@ import sys
 
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
+import air
 import chains
 import decoding
 import firmware
@@ -20,7 +21,7 @@ from llvmlite.binding import get_host_cpu_name
 PARTS = [
     chains.speed, chains.stages, chains.links, chains.workers, decoding.flip, decoding.searches,
     modern.chains, modern.shortcuts,
-    trust.calibration, trust.rounding, firmware.firmware,
+    trust.calibration, trust.rounding, air.air, firmware.firmware,
     tail.times, tail.bounds, tail.diversity,
     resources.startup, resources.memory, resources.streaming, resources.cluster,
     tail.coverage, tail.long_codes,
