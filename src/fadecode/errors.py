@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -32,6 +33,13 @@ def real_number(name: str, value: object, low: float, high: float) -> float:
     if low <= number <= high:
         return float(number)
     raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {_show_number(value)}")
+
+
+def hex_number(name: str, text: str, bits: int) -> int:
+    """Return the value of hexadecimal `text`, with or without 0x, if it fits in so many bits."""
+    if re.fullmatch("(0x)?[0-9a-f]+", text, re.I) and not int(text, 16) >> bits:
+        return int(text, 16)
+    raise InputError(f"{name} must be hexadecimal, of at most {bits} bits, not {shown(text)}")
 
 
 def one_of(name: str, value: object, allowed: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ from fadecode.errors import InputError, one_of
 
 # A path keeps its case and may hold commas and equals signs.
 _TAKES_PATH = ("file", "gfile", "trace", "ofdm")
+_PATH_KEYS = ("order", "mask")
 _Made = TypeVar("_Made")
 
 
@@ -57,7 +58,7 @@ class Entry(Generic[_Made]):
         try:
             if (
                 len(spec.args) > self.usage.partition("[")[0].count(",") + 1
-                and ".." not in self.usage
+                and "..]" not in self.usage.partition("=")[0]
             ):
                 raise TypeError
             signature.bind(*spec.args, **keys)
@@ -69,7 +70,7 @@ class Entry(Generic[_Made]):
 @contextmanager
 def parsed(kind: str, text: str, names: Collection[str]) -> Iterator[Spec]:
     """Split a spec; an InputError in the block is prefixed with the spec it is about."""
-    name, _, rest = text.strip().partition(":")
+    name, rest = _name_and_rest(text)
     name = one_of(kind, name.strip().lower(), names)
     with explained(kind, text):
         yield _split_path(name, rest) if name in _TAKES_PATH else _split(name, rest)
@@ -83,24 +84,31 @@ def explained(kind: str, text: str) -> Iterator[None]:
         raise InputError(f"{kind} {text!r}: {error}") from None
 
 
+def _name_and_rest(text: str) -> tuple[str, str]:
+    """A name with no arguments takes its keys after a colon or a comma."""
+    name, *rest = re.split("[:,]", text.strip(), maxsplit=1)
+    return name, "".join(rest)
+
+
 def _split(name: str, rest: str) -> Spec:
     args = []
     keys = {}
     if not rest.strip():
         return Spec(name, (), {})
-    for part in rest.lower().split(","):
+    for part in rest.split(","):
         key, equals, value = (piece.strip() for piece in part.partition("="))
+        key = key.lower()
         if not equals:
             args.append(key)
         elif key in keys:
             raise InputError(f"the key {key!r} is given twice")
         else:
-            keys[key] = value
+            keys[key] = value if key in _PATH_KEYS else value.lower()
     return Spec(name, tuple(args), keys)
 
 
 def _split_path(name: str, rest: str) -> Spec:
-    trailing_keys = re.search(r"(,\s*[a-z]+=(\w+|[-+.\deE]+))+\s*$", rest)
+    trailing_keys = re.search(r"(,\s*([a-z]+=(\w+|[-+.\deE]+)|(order|mask)=[^,]+))+\s*$", rest)
     cut = trailing_keys.start() if trailing_keys else len(rest)
     return Spec(name, (rest[:cut],) if cut else (), _split(name, rest[cut + 1 :]).keys)
 
@@ -108,6 +116,10 @@ def _split_path(name: str, rest: str) -> Spec:
 def number_text(value: float) -> str:
     """The shortest text that reads back as `value`, so that equal specs are equal strings."""
     return repr(float(value)).removesuffix(".0")
+
+
+def paths_in_keys(text: str) -> list[str]:
+    return re.findall(rf"[:,]\s*(?:{'|'.join(_PATH_KEYS)})=([^,]+)", text)
 
 
 def path_in(text: str) -> str | None:

@@ -15,11 +15,16 @@ MAX_SPARSE_LENGTH = 16384
 
 
 def from_equations(
-    rows: list[list[int]], size: int, sent: Sequence[int], message: Sequence[int] = ()
+    rows: list[list[int]],
+    size: int,
+    sent: Sequence[int],
+    message: Sequence[int] = (),
+    ambiguity: str | None = None,
 ) -> Code:
     """Each row's variables sum to 0; a word is those `sent`.
 
-    Without `message`, it takes the earliest variables that can hold it.
+    Without `message`, it takes the earliest variables that can hold it. If two messages would share
+    a word, that is refused, or else the code only encodes, and gives `ambiguity` as the reason.
     """
     forward = Solution(rows, size, message, () if message else range(max(size - len(rows), 0)))
     if message and forward.free:
@@ -38,7 +43,7 @@ def from_equations(
     repeats = [[first[variable], i] for i, variable in enumerate(sent) if first[variable] != i]
     checker = reading.matrix([*([nodes[x] for x in row] for row in backward.leftover), *repeats])
     code = Code("", encoder, checker, reading.matrix([nodes[x]] for x in message), Structure())
-    _check_round_trip(code)
+    _check_round_trip(code, ambiguity)
     return code
 
 
@@ -50,7 +55,7 @@ def from_circuit(circuit: Circuit, outputs: Sequence[int]) -> Code:
     return from_equations(rows, size + 1, sent, range(circuit.inputs))
 
 
-def _check_round_trip(code: Code) -> None:
+def _check_round_trip(code: Code, ambiguity: str | None) -> None:
     """The maps are linear, so 128 random messages miss a fault once in 2^128 times."""
 
     def times(matrix: SparseRows, vectors: Array) -> Array:
@@ -59,6 +64,8 @@ def _check_round_trip(code: Code) -> None:
     messages = np.random.default_rng(0).integers(0, 256, (code.k, 16), np.uint8)
     words = times(code.encoder, messages)
     if (times(code.reader, words) != messages).any():
-        raise InputError("two messages would share a word; send more of its bits")
+        if ambiguity is None:
+            raise InputError("two messages would share a word; send more of its bits")
+        code.ambiguity = ambiguity
     if times(code.checker, words).any():
         raise InputError(f"its information positions cannot hold {code.k} message bits")

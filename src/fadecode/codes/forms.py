@@ -24,6 +24,10 @@ class TannerGraph(NamedTuple):
     checks: SparseRows  # on the mother word
     matching: RateMatching
     is_whole: bool = True  # or else the code has more checks, such as a CRC's
+    # If it is given, decoding ends once these checks of a CRC hold, and the first `core` of the
+    # graph's. Each later check only gives its own last bit.
+    crc: SparseRows | None = None
+    core: int = 0
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -45,7 +49,9 @@ class PolarTree(NamedTuple):
     is_data: Array  # for each leaf
     feedback: Array  # int32: what a 1 at each leaf adds to the register
     is_convolved: bool  # then the register shifts, and its low bit is added to each leaf
-    matching: RateMatching
+    matching: RateMatching  # from the words of one or more segments, each on this tree
+    parity_checks: Array  # int32: for a parity-check leaf, the bit of the register that it holds
+    is_whole: bool = True
 
 
 class Trellis(NamedTuple):
@@ -54,8 +60,19 @@ class Trellis(NamedTuple):
     generators: tuple[int, ...]
     memory: int
     k: int
-    is_tail_biting: bool
+    end: str  # "zeros", "tail-biting" or "truncated"
     matching: RateMatching
+    feedback: int = 0  # its taps. They change which message a word has, but not the words
+    is_whole: bool = True
+
+    @property
+    def is_tail_biting(self) -> bool:
+        return self.end == "tail-biting"
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its paths are exactly the codewords, but for punctured bits."""
+        return self.is_whole and self.matching.only_punctures
 
     @property
     def steps(self) -> int:

@@ -36,6 +36,16 @@ def systematic_generator(polynomial: int, n: int) -> Array:
     return np.hstack([np.eye(n - degree), parity]).astype(np.uint8)
 
 
+def crc_checks(polynomial: int, k: int, padding: int = 0) -> list[list[int]]:
+    """For each bit of a CRC: the message bits that it sums, and then its own position."""
+    degree = polynomial.bit_length() - 1
+    remainders = powers_of_x(polynomial, k + padding + degree)[::-1]
+    return [
+        [*(i for i in range(k) if remainders[i] >> bit & 1), k + place]
+        for place, bit in enumerate(reversed(range(degree)))
+    ]
+
+
 @cache
 def bch_polynomials(m: int) -> dict[int, tuple[int, int]]:
     """For each k of a primitive narrow-sense BCH code: its polynomial, and its largest t."""

@@ -36,7 +36,7 @@ def trellis_weights(trellis: Trellis) -> tuple[int, ...] | None:
         for shifts in branches:
             through = [count << shift for count, shift in zip(paths * 2, shifts, strict=True)]
             paths = [even + odd for even, odd in zip(through[::2], through[1::2], strict=True)]
-        total += paths[start]
+        total += sum(paths) if trellis.end == "truncated" else paths[start]
     return tuple(total >> weight * digit & (1 << digit) - 1 for weight in range(n + 1))
 
 

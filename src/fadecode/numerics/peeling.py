@@ -20,7 +20,7 @@ class Circuit:
         self.gates = list[list[int]]()
 
     def xor(self, nodes: Iterable[int]) -> int:
-        terms = _odd_ones(nodes)
+        terms = odd_ones(nodes)
         if len(terms) < 2:
             return terms[0] if terms else ZERO
         self.gates.append(terms)
@@ -28,7 +28,7 @@ class Circuit:
 
     def matrix(self, outputs: Iterable[Iterable[int]]) -> SparseRows:
         """A row for each sum of nodes, above only the gates that those need."""
-        rows = [_odd_ones(nodes) for nodes in outputs]
+        rows = [odd_ones(nodes) for nodes in outputs]
         needed = {node for row in rows for node in row}
         for node in reversed(range(self.inputs, self.inputs + len(self.gates))):
             needed.update(self.gates[node - self.inputs] if node in needed else ())
@@ -40,7 +40,7 @@ class Circuit:
         )
 
 
-def _odd_ones(nodes: Iterable[int]) -> list[int]:
+def odd_ones(nodes: Iterable[int]) -> list[int]:
     odd: set[int] = set()
     for node in nodes:
         odd ^= {node}
