@@ -38,7 +38,8 @@ def patterns(n, weights):
 
 
 def random_words(code, count, rng):
-    return (rng.integers(0, 2, (count, code.k)).astype(float) @ code.G % 2).astype(np.uint8)
+    linear = rng.integers(0, 2, (count, code.k)).astype(float) @ code.G % 2
+    return linear.astype(np.uint8) ^ code.encode(np.zeros(code.k, int))
 
 
 def noisy(code, count, sigma=0.6, seed=0):

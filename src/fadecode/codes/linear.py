@@ -55,6 +55,8 @@ class Code:
         self.forms: list[Form] = []  # see `offers`
         self._given_distance: int | None = None
         self.source: str | None = None  # how its file was read
+        self.definition: str | None = None  # what its name stands for
+        self.ambiguity: str | None = None  # why its words do not tell all messages apart
 
     def __repr__(self) -> str:
         return f"<Code {self.name}: n={self.n}, k={self.k}>"
@@ -66,7 +68,7 @@ class Code:
 
     @property
     def G(self) -> Array:
-        """The generator matrix, (k, n) uint8: a word is `message @ G % 2`."""
+        """The generator matrix, (k, n) uint8: a word is `message @ G % 2`, plus any mask."""
         return self.encoder.dense().T
 
     @property
@@ -93,7 +95,7 @@ class Code:
         """The number of codewords of each weight 0..n, or None if there are too many to list."""
         if self.n > MAX_LENGTH or not weights.can_list(self.n, self.k):
             trellis = self.offers(Trellis)
-            is_countable = trellis and trellis.matching.only_punctures
+            is_countable = trellis and trellis.is_plain
             return weights.trellis_weights(trellis) if trellis and is_countable else None
         return weights.weight_distribution(self.G, self.H)
 
@@ -113,6 +115,7 @@ class Code:
         >>> fc.code("spc:4").message([1, 0, 0, 1]).tolist()
         [1, 0, 0]
         """
+        self.check_decodable()
         return _apply(self.reader, "words", words)
 
     def is_codeword(self, words: ArrayLike) -> Array:
@@ -146,7 +149,7 @@ class Code:
         <Code golay:24,12,shorten=4: n=20, k=8>
         """
         generator = self._changeable(self.n)
-        name, cut = self._cut("shorten", positions, gf2.row_reduce(generator)[1])
+        name, cut = self._cut("shorten", positions, self.leading_positions())
         kept = gf2.multiply(gf2.null_space(generator[:, cut].T), generator)
         code = from_generator(name, np.delete(kept, cut, 1), self.structure.shortened(set(cut)))
         return self._with_forms(code, lambda matching: matching.shortened(cut))
@@ -175,6 +178,30 @@ class Code:
         3
         """
         write_matrix(path, {"G": self._changeable(self.n), "H": self.H}, "G" if generator else "H")
+
+    @property
+    def linear(self) -> "Code":
+        """The code that decoders see. It differs from this one only in a `Frame`."""
+        return self
+
+    @property
+    def sent_at(self) -> Array:
+        """Where each bit of that code is sent."""
+        return np.arange(self.n)
+
+    def to_sent(self, lanes: Array) -> Array:
+        return lanes
+
+    def to_linear(self, bits: Array, reliability: Array) -> tuple[Array, Array]:
+        return bits, reliability
+
+    def leading_positions(self) -> list[int]:
+        """The earliest positions that can hold a message."""
+        return gf2.row_reduce(self._changeable(self.n))[1]
+
+    def check_decodable(self) -> None:
+        if self.ambiguity:
+            raise InputError(self.ambiguity)
 
     @property
     def is_systematic(self) -> bool:
@@ -208,6 +235,7 @@ class Code:
     @cached_property
     def distance_bounds(self) -> tuple[int, int]:
         """What is proved of d, from below and from above."""
+        self.check_decodable()
         if self.structure.exact:
             return self.structure.distance, self.structure.distance
         if self.n > MAX_LENGTH:
@@ -247,6 +275,7 @@ class Code:
         return changed
 
     def _changeable(self, length: int) -> Array:
+        self.check_decodable()
         if length > MAX_LENGTH:
             raise InputError(f"this works for n up to {MAX_LENGTH}, not {length}")
         return self.G
@@ -304,7 +333,7 @@ def from_checks(name: str, checks: Array, message_at: Sequence[int] = ()) -> Cod
 
 def as_mother_code(code: Code) -> Code:
     """A family's code stands for itself, whatever it was built from."""
-    code.forms = [form for form in code.forms if not isinstance(form, MotherCode)]
+    code.linear.forms = [form for form in code.linear.forms if not isinstance(form, MotherCode)]
     return code
 
 

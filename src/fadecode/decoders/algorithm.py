@@ -66,7 +66,7 @@ class Claims:
     # It fails only where ML does, or where the order of the bits keeps it from trying the word
     # sent. Importance sampling knows those two ways.
     fails_by_rank: bool = False
-    finds_a_codeword: bool = False  # whatever it is given
+    finds_a_codeword: bool = False  # whatever it is given, on a code for which it has no caveat
     is_scale_free: bool = False  # a factor on all reliabilities changes nothing
 
 

@@ -21,6 +21,16 @@ _RELIABILITIES = Buffer()
 _DECODED = Buffer(np.uint8)
 
 
+def on_frames(code: Code, search: Search) -> Search:
+    """A search of the linear code, on words as they are sent."""
+
+    def run(bits: Array, reliability: Array, out: Array) -> None:
+        search(*code.to_linear(bits, reliability), out)
+        out[:] = code.to_sent(out)
+
+    return search if code is code.linear else run
+
+
 def decode_words(
     search: Search, n: int, bits: ArrayLike, reliability: ArrayLike | None, name: str
 ) -> Array:
@@ -65,7 +75,7 @@ def even_sample(code: Code, bits: ArrayLike, log_odds: ArrayLike) -> tuple[Array
     chosen = np.arange(count) * words // max(count, 1)
     rows = arrays.binary("bits", bits).reshape(-1, code.n)[chosen]
     sizes = np.minimum(values.reshape(-1, code.n)[chosen], 1e250, dtype=float)
-    return np.ascontiguousarray(rows.T), np.ascontiguousarray(sizes.T)
+    return code.to_linear(np.ascontiguousarray(rows.T), np.ascontiguousarray(sizes.T))
 
 
 def _flipped_as_rows(bits: Array, values: Array, out: Array) -> bool:

@@ -72,7 +72,7 @@ def decoder(spec: DecoderLike, code: str | Code) -> Decoder:
     with explained("decoder", made.name):
         if reason := made.spec.refusal(code):
             fitting = ", ".join(
-                algorithm.usage for algorithm in ALGORITHMS if not algorithm.refusal(code)
+                algorithm.usage for algorithm in ALGORITHMS if not algorithm.refusal(code.linear)
             )
             raise InputError(f"{reason}. These fit {code.name}: {fitting}")
         _ = made.bare_search  # an argument that does not suit the code is refused now too

@@ -12,7 +12,7 @@ from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import Search
-from fadecode.decoders.batching import decode_llrs, decode_words, even_sample
+from fadecode.decoders.batching import decode_llrs, decode_words, even_sample, on_frames
 from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.decoders.reliability.calibration import Calibration, TooFewWords, calibrate
 from fadecode.decoders.reliability.correction import NO_CORRECTION
@@ -60,7 +60,9 @@ class Decoder:
         """Stands for all that affects its words, beside the code's own identity."""
         form = self.spec.algorithm.form
         correction = "" if self.spec.correction == NO_CORRECTION else f"{self.scale, self.floor}"
-        return self.spec.identity + correction + (fingerprint(form(self.code)) if form else "")
+        return (
+            self.spec.identity + correction + (fingerprint(form(self.code.linear)) if form else "")
+        )
 
     @cached_property
     def notes(self) -> dict[str, str | None]:
@@ -78,7 +80,7 @@ class Decoder:
 
     @cached_property
     def soft_output(self) -> SoftOutput:
-        return SoftOutput(self.code, self.bare_search, self.spec.accept, self.spec.present)
+        return SoftOutput(self.code.linear, self.bare_search, self.spec.accept, self.spec.present)
 
     @cached_property
     def bare_search(self) -> Search:
@@ -105,7 +107,9 @@ class Decoder:
         """
         if reliability is None and self.reliability != "none":
             raise InputError(f"{self.name} needs a reliability for each bit")
-        return decode_words(self.search, self.code.n, bits, reliability, "reliability")
+        return decode_words(
+            on_frames(self.code, self.search), self.code.n, bits, reliability, "reliability"
+        )
 
     def decode_llr(self, llr: ArrayLike) -> Array:
         """Decode (..., n) LLRs, positive for 0: their signs are the bits, their sizes the rest.
@@ -114,7 +118,7 @@ class Decoder:
         >>> fc.decoder("ml", "spc:3").decode_llr([4, -3, 1]).tolist()
         [0, 1, 1]
         """
-        return decode_llrs(self.search, self.code.n, llr)
+        return decode_llrs(on_frames(self.code, self.search), self.code.n, llr)
 
     def assess(self, bits: ArrayLike, log_odds: ArrayLike) -> Assessment:
         """Decode (..., n) hard bits, and say how likely each word is to be the one sent.
@@ -182,12 +186,14 @@ class Decoder:
         if self.code.k == self.code.n:
             raise InputError(f"{self.code.name} has no parity checks to calibrate from")
         sample = even_sample(self.code, bits, log_odds)
-        chance = SyndromeChance(self.code, self.bare_search, *sample)
+        chance = SyndromeChance(self.code.linear, self.bare_search, *sample)
         return calibrate(chance, np.take(sample[1], chance.chosen, axis=1), self.spec.present)
 
     def _assessed(self, decode: Callable[[Search], Array]) -> Assessment:
         batches = [(np.empty(0), np.empty(0, bool))]
-        words = decode(lambda *lanes: batches.append(self.assess_lanes(*lanes)))
+        words = decode(
+            on_frames(self.code, lambda *lanes: batches.append(self.assess_lanes(*lanes)))
+        )
         shape = words.shape[:-1]  # only the last batch is padded
         doubt, accepted = (
             np.concatenate(x)[: math.prod(shape)].reshape(shape) for x in zip(*batches, strict=True)

@@ -5,6 +5,7 @@ Repeated bits add up, a punctured bit is an erasure, and a shortened bit is a ce
 
 import numpy as np
 
+from fadecode.codes.linear import Code
 from fadecode.codes.rate_matching import RateMatching
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
@@ -19,7 +20,11 @@ _USUAL_EXPONENT = 60
 class RateRecovery:
     """A word whose LLRs all lie below 2^`faintest` is scaled up, so that the search resolves it."""
 
-    def __init__(self, matching: RateMatching, faintest: int = -40) -> None:
+    def __init__(
+        self, matching: RateMatching, outer: Code | None = None, faintest: int = -40
+    ) -> None:
+        """`outer` is the code, if it has checks that the search does not see."""
+        self._outer = outer
         self._matching = matching
         self._faintest = faintest
         self._size = matching.size + len(matching.parities)
@@ -44,7 +49,7 @@ class RateRecovery:
     def words(self, signs: Array, found: Array, bits: Array, out: Array) -> None:
         """Send the mother words that were `found`; elsewhere, keep the hard decisions.
 
-        A word with a 1 in a shortened position is no codeword, so `found` is cleared for it.
+        `found` is cleared for a word with a 1 in a shortened position, or a failed outer check.
         """
         source, size, zeros, parities = self._matching
         for position, summed in enumerate(parities, size):
@@ -52,6 +57,11 @@ class RateRecovery:
         if zeros.size:
             found &= (signs[zeros] >= 0).all(axis=0)
         _take_found(signs, source, found, bits, out)
+        if self._outer:
+            failed = np.empty((1, found.size), np.uint8)
+            self._outer.checker.any_nonzero(out, failed)
+            found &= failed[0] == 0
+            np.copyto(out, bits, where=found == 0)
 
     def _in_range(self, reliability: Array) -> Array:
         """Scale each word that float32 cannot hold by a power of two, which keeps its order."""

@@ -92,15 +92,18 @@ class DecoderSpec:
         return known(d, *self.values) if known else None
 
     def never_gives_up(self, code: Code) -> bool:
-        return not self.accept and (
-            self.algorithm.claims.finds_a_codeword or self._shortcut(code) is not None
-        )
+        if self.accept or self._shortcut(code):
+            return not self.accept
+        return self.algorithm.claims.finds_a_codeword and not self._caveat(code)
 
     def refusal(self, code: Code) -> str | None:
-        return None if self.is_own or self._shortcut(code) else self.algorithm.refusal(code)
+        code.linear.check_decodable()
+        return None if self.is_own or self._shortcut(code) else self.algorithm.refusal(code.linear)
 
     def build(self, code: Code) -> Search:
-        search = self._shortcut(code) or self.algorithm.build(code, *self.values)
+        """The search on the linear code. Only a user's class sees the frames as they are sent."""
+        seen = code if self.is_own else code.linear
+        search = self._shortcut(code) or self.algorithm.build(seen, *self.values)
         if self.is_hard_input:
             return _HardInput(
                 search, 1.0 if self.algorithm.claims.is_scale_free else _typical_log_odds(code.rate)
@@ -119,9 +122,12 @@ class DecoderSpec:
             notes["d_min_note"] = (
                 f"uses the lower bound d >= {code.d_min}; give d= if you know more"
             )
-        if self.algorithm.caveat and not self._shortcut(code):
-            notes["decoder_note"] = self.algorithm.caveat(code, *self.values)
+        if not self._shortcut(code):
+            notes["decoder_note"] = self._caveat(code)
         return notes
+
+    def _caveat(self, code: Code) -> str | None:
+        return self.algorithm.caveat(code.linear, *self.values) if self.algorithm.caveat else None
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.linear import Code
-from fadecode.decoders.algorithm import RELIABILITIES, Algorithm
+from fadecode.decoders.algorithm import NO_RELIABILITY, RELIABILITIES, Algorithm
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError, one_of, shown
 from fadecode.fingerprint import fingerprint
@@ -38,8 +38,12 @@ class _OwnSearch:
     def __init__(self, code: Code, name: str, own: WordDecoder) -> None:
         self._name = name
         self._own = own
+        self._code = code
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
+        bits = self._code.to_sent(bits)
+        if reliability.size and self._code is not self._code.linear:
+            reliability = reliability[self._code.sent_at.argsort()]
         values = reliability.T.copy() if reliability.size else np.ones(bits.T.shape, np.float32)
         with ONE_CALL_AT_A_TIME:
             words = arrays.binary(
@@ -49,7 +53,7 @@ class _OwnSearch:
                 raise InputError(
                     f"{self._name}.decode returned shape {words.shape} for bits of {values.shape}"
                 )
-            out[:] = words.T
+            out[:] = self._code.to_linear(words.T, NO_RELIABILITY)[0]
 
 
 _OWN = Algorithm("own", "a user's class", _OwnSearch)

@@ -35,7 +35,7 @@ class CodeParameters:
 
     @classmethod
     def of(cls, code: Code) -> "CodeParameters":
-        first = np.array_equal(code.reader.columns, np.arange(code.k))
+        first = np.array_equal(code.linear.reader.columns, np.arange(code.k))
         return cls(code.n, code.k, code.d_min, first)
 
     @property

@@ -32,7 +32,8 @@ class Link:
     """A code on its conditions, at one Eb/N0."""
 
     def __init__(self, code: Code, conditions: Conditions, ebn0_db: float) -> None:
-        self.code = code
+        self.frame = code
+        self.code = code.linear  # all words here are its own
         self.conditions = conditions
         self.ebn0_db = ebn0_db
         self.noise_var = conditions.noise_var(code.rate, ebn0_db)
@@ -50,8 +51,15 @@ class Link:
         _spread_bits(stream.words(_DRAWS(k * lanes // 64)), messages.reshape(-1).view(np.uint64))
         return self.code.encoder.multiply(messages, _SENT(n, lanes))
 
-    def transmit(self, stream: Stream, sent: Array, wanted: Set[str]) -> Reception:
+    def transmit(self, stream: Stream, words: Array, wanted: Set[str]) -> Reception:
         """Only the `wanted` reliabilities may be asked for; they do not change what is drawn."""
+        if self.conditions.depth is None:  # ideal interleaving hides any order and any mask
+            return self._transmit(stream, words, wanted)
+        reception = self._transmit(stream, self.frame.to_sent(words), wanted)
+        reception.views = {name: self.frame.to_linear(*reception.inputs(name)) for name in wanted}
+        return reception
+
+    def _transmit(self, stream: Stream, sent: Array, wanted: Set[str]) -> Reception:
         modem = self.conditions.modem
         depth = self.conditions.depth
         m = modem.bits_per_symbol

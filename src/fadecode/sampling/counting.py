@@ -23,10 +23,10 @@ def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array)
         decoder.search(bits, reliability, decoded)
         if not decoder.spec.never_gives_up(decoder.code):
             rejected = _FAILED(1, sent.shape[1])
-            decoder.code.checker.any_nonzero(decoded, rejected)
+            decoder.code.linear.checker.any_nonzero(decoded, rejected)
     errors = _ERRORS(3, lanes := sent.shape[1])
-    reader = decoder.code.reader
-    if decoder.code.is_systematic:
+    reader = decoder.code.linear.reader
+    if decoder.code.linear.is_systematic:
         _compare(decoded, sent, decoded, sent, reader.columns, _WORK(_TILE), errors)
     else:  # reading the message is linear, so it can be read off the difference of the two words
         np.bitwise_xor(decoded, sent, out=decoded)

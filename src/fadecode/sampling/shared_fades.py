@@ -65,7 +65,7 @@ class SharedFades(Mixture):
         starts = np.bincount(
             (blocks[:, None] + np.arange(depth) % channel.period).ravel() % channel.period
         )
-        symbols = np.flatnonzero(starts)[:, None] + depth * np.arange(n)
+        symbols = np.flatnonzero(starts)[:, None] + depth * link.frame.sent_at
         every = (
             np.asarray(channel.covariance(symbols[:, :, None], symbols[:, None, :]))
             - self._steady**2
