@@ -8,11 +8,11 @@ from fadecode.files.output import PathLike, check_writable
 from fadecode.files.sigmf_capture import files_of
 from fadecode.files.text import split_selector
 from fadecode.results.store import check_replaceable
-from fadecode.specs import path_in
+from fadecode.specs import path_in, paths_in_keys
 
 
 def files_behind(sources: Sequence[PathLike | None], specs: Sequence[str]) -> list[PathLike]:
-    named = [*sources, *map(path_in, specs)]
+    named = [*sources, *map(path_in, specs), *(x for spec in specs for x in paths_in_keys(spec))]
     paths = [split_selector(path)[0] for path in named if path is not None]
     return [file for path in paths for file in files_of("/dev/stdin" if path == "-" else path)]
 

@@ -11,7 +11,9 @@ from fadecode.captures import framing
 from fadecode.captures.blocks import Block
 from fadecode.captures.receiver import Receiver
 from fadecode.errors import InputError
+from fadecode.files.hex_text import is_hex
 from fadecode.files.output import PathLike
+from fadecode.files.text import split_selector
 from fadecode.files.writers import open_output, open_verdicts, open_writer
 
 
@@ -23,6 +25,9 @@ def open_sink(
     with contextlib.ExitStack() as stack:
         write_words: Callable[[Array], object]
         if output == "data":
+            name, selector = split_selector(out or "-")
+            if is_hex(selector, ""):
+                raise InputError(f"--data gives the bytes as they were; write them to {name}")
             write_words = _DataSink(receiver, stack.enter_context(open_output(out)))
         else:
             shape = receiver.count, code.n if output == "words" else code.k

@@ -74,7 +74,7 @@ RAW_TYPES = {
 
 def raw_type(selector: str | None, suffix: str) -> RawType | None:
     """The type that a path names by `#TYPE`, or else by its suffix."""
-    if selector is not None and selector.lower() not in RAW_TYPES:
+    if selector is not None and selector.lower() not in (*RAW_TYPES, "hex"):
         known = ", ".join(f"#{names.split()[0]}" for names in _NAMES.values())
-        raise InputError(f"#{selector} is no raw type; use one of {known}")
+        raise InputError(f"#{selector} is no raw type; use #hex, or one of {known}")
     return RAW_TYPES.get((selector or suffix[1:]).lower())

@@ -19,6 +19,7 @@ from fadecode.errors import InputError
 from fadecode.files import containers
 from fadecode.files.column_names import check_order
 from fadecode.files.delimited import parse_table
+from fadecode.files.hex_text import is_hex, parse_words
 from fadecode.files.output import PathLike
 from fadecode.files.raw import RawType, centred, raw_type
 from fadecode.files.sigmf_capture import is_sigmf, open_capture
@@ -117,6 +118,10 @@ def _open(
     head = file.read(HEAD_BYTES)
     size = file.seek(0, 2)
     file.seek(0)
+    if is_hex(selector, suffix):
+        if role != "bits" or width is None:
+            raise InputError(f"hexadecimal holds only bits, not {role}")
+        return _in_memory(parse_words(read_text(file), width), "hexadecimal")
     kind = containers.container_kind(head, suffix)
     if kind == ".npy" and selector is None:
         shape, fortran, dtype = containers.npy_header(file, size)

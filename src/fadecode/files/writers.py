@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from fadecode.arrays import Array
 from fadecode.errors import InputError
+from fadecode.files.hex_text import hex_lines, is_hex
 from fadecode.files.output import PathLike, atomic_write
 from fadecode.files.raw import raw_type
 from fadecode.files.text import split_selector
@@ -42,7 +43,13 @@ def open_writer(
     named = raw_type(selector, suffix)
     raw = named.part if named else kind if suffix in (".npy", ".bin", ".raw") else None
     fits = raw is None or np.can_cast(bool if kind == np.uint8 else kind, raw)
-    if suffix in _READ_ONLY or not fits or (named and named.paired):
+    in_hex = is_hex(selector, suffix)
+    if (
+        suffix in _READ_ONLY
+        or not fits
+        or (in_hex and kind != np.uint8)
+        or (named and named.paired)
+    ):
         own = ".u8" if kind == np.uint8 else ".c64"
         raise InputError(f"cannot write {kind} values as {path}; use .npy, {own}, .csv or .txt")
     with open_output(path) as file:
@@ -51,6 +58,8 @@ def open_writer(
             np.lib.format.write_array_header_1_0(file, header)
         if raw is not None:
             yield lambda rows: file.write(np.ascontiguousarray(rows, raw).data)
+        elif in_hex:
+            yield lambda rows: file.write(hex_lines(rows))
         elif kind == np.uint8:
             yield lambda rows: file.write(_bit_lines(rows, suffix == ".csv"))
         else:
@@ -62,7 +71,7 @@ def open_verdicts(path: PathLike, count: int) -> Iterator[Callable[[Array, Array
     """A function that appends each word's confidence, and 1 if it was accepted or else 0."""
     name, selector = split_selector(path)
     suffix = Path(name).suffix.lower()
-    if suffix in _READ_ONLY or raw_type(selector, suffix):
+    if suffix in _READ_ONLY or raw_type(selector, suffix) or is_hex(selector, suffix):
         raise InputError(f"cannot write confidences as {path}; use .csv, .txt or .npy")
     if suffix == ".npy":
         with open_writer(path, (count, 2), float) as write:
