@@ -8,7 +8,6 @@ from fadecode.codes.linear import MAX_LENGTH, Code, from_generator
 from fadecode.codes.polynomial import (
     PRIMITIVE,
     bch_polynomials,
-    crc_polynomial,
     parse_polynomial,
     powers_of_x,
     systematic_generator,
@@ -86,12 +85,6 @@ def cyclic(length: str, polynomial_text: str) -> Code:
             f"crc:{polynomial:#x},k={k}"
         )
     return from_polynomial(polynomial, n)
-
-
-def crc(polynomial_text: str, *, k: str, width: str | None = None) -> Code:
-    polynomial = crc_polynomial(polynomial_text, MAX_LENGTH - 1, width)
-    degree = polynomial.bit_length() - 1
-    return from_polynomial(polynomial, degree + whole_number("k", k, 1, MAX_LENGTH - degree))
 
 
 def from_polynomial(polynomial: int, n: int) -> Code:

@@ -1,0 +1,110 @@
+"""CRCs as datasheets give them, in the model of Williams (1993) that the RevEng catalogue uses."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+
+import numpy as np
+
+from fadecode.arrays import Array
+from fadecode.codes.frame import framed
+from fadecode.codes.linear import MAX_LENGTH, Code, from_generator
+from fadecode.codes.polynomial import crc_polynomial, systematic_generator
+from fadecode.codes.structure import Structure
+from fadecode.errors import InputError, hex_number, whole_number
+
+
+@dataclass(frozen=True)
+class Model:
+    polynomial: int  # with its top bit
+    init: int = 0
+    xorout: int = 0
+    reflects_input: bool = False
+    reflects_output: bool = False
+
+    @property
+    def width(self) -> int:
+        return self.polynomial.bit_length() - 1
+
+    def __str__(self) -> str:
+        keys = f"width={self.width},init={self.init:#x},xorout={self.xorout:#x}"
+        reflect = ",reflect=1" if self.reflects_input else ""
+        odd = (
+            ", with only its output reflected" if self.reflects_output > self.reflects_input else ""
+        )
+        return f"crc:{self.polynomial ^ 1 << self.width:#x},{keys}{reflect}{odd}"
+
+
+def crc(
+    name: str,
+    *,
+    k: str,
+    width: str | None = None,
+    init: str | None = None,
+    xorout: str | None = None,
+    reflect: str | None = None,
+) -> Code:
+    if name[:1].isdigit():
+        polynomial = crc_polynomial(name, MAX_LENGTH - 1, width)
+        degree = polynomial.bit_length() - 1
+        reflects = bool(whole_number("reflect", reflect or 0, 0, 1))
+        start = hex_number("init", init or "0", degree)
+        model = Model(
+            polynomial, start, hex_number("xorout", xorout or "0", degree), reflects, reflects
+        )
+        return _code(model, k)
+    if (width, init, xorout, reflect) != (None,) * 4:
+        raise InputError("a named CRC has its own width, init, xorout and reflect")
+    model = _named(name)
+    code = _code(model, k)
+    code.definition = str(model)
+    return code
+
+
+@cache
+def catalogue() -> dict[str, Model]:
+    from crccheck.crc import ALLCRCCLASSES
+
+    return {
+        name.lower(): Model(
+            one.poly() | 1 << one.width(),
+            one.initvalue(),
+            one.xor_output(),
+            one.reflect_input(),
+            one.reflect_output(),
+        )
+        for one in ALLCRCCLASSES
+        for name in one._names  # noqa: SLF001  # its public class names are not RevEng's
+    }
+
+
+def _named(name: str) -> Model:
+    if name not in catalogue():
+        close = ", ".join(get_close_matches(name, catalogue(), 5, 0.4)) or "crc-16/ibm-3740"
+        raise InputError(
+            f"{name!r} is no polynomial such as 0x1021, nor a RevEng name; try {close}"
+        )
+    return catalogue()[name]
+
+
+def _code(model: Model, length: str) -> Code:
+    width = model.width
+    k = whole_number("k", length, 1, MAX_LENGTH - width)
+    if model.reflects_input and k % 8:
+        raise InputError(f"a reflected CRC takes whole bytes, so k must divide by 8, not {k}")
+    generator = systematic_generator(model.polynomial, k + width)
+    remainders = generator[np.arange(k) ^ (7 if model.reflects_input else 0), k:]
+    start = model.init
+    for _ in range(k):  # the start value runs through the register as the message does
+        start = min(start << 1, start << 1 ^ model.polynomial)
+    # For each bit sent: its power of two in the CRC's value, and its power of x in the register.
+    weights = _lowest_byte_first(width) if model.reflects_output else np.arange(width)[::-1]
+    powers = width - 1 - weights if model.reflects_output else weights
+    generator[:, k:] = remainders[:, width - 1 - powers]
+    pairs = zip(powers.tolist(), weights.tolist(), strict=True)
+    offset = [(start >> power ^ model.xorout >> weight) & 1 for power, weight in pairs]
+    return framed(from_generator("", generator, Structure()), mask=[0] * k + offset)
+
+
+def _lowest_byte_first(width: int) -> Array:
+    return np.array(sorted(range(width), key=lambda weight: (weight // 8, -weight)))
