@@ -25,11 +25,11 @@ def info(code: str | Code | None = None) -> Results:
     row = {"code": code.name, "n": code.n, "k": code.k, "rate": code.rate, "d_min": code.d_min}
     row |= {"d_min_kind": code.d_min_kind, "t": (code.d_min - 1) // 2}
     row["weights"] = " ".join(f"{weight}:{count}" for weight, count in counts if count) or None
-    return Results([row | {"read_as": code.source}])
+    return Results([row | {"read_as": code.source, "stands_for": code.definition}])
 
 
 def _listing() -> Results:
-    changes = "any code takes shorten=N, extend=1, puncture=N and d=DISTANCE"
+    changes = "any code takes shorten=N, extend=1, puncture=N, d=DISTANCE, order=FILE and mask=HEX"
     antennas = "fading takes rx=L, combine=selection, tx=2 and correlation=RHO"
     entries = {
         "code": [

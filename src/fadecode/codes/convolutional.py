@@ -1,54 +1,118 @@
-"""Convolutional codes, ended with zeros or tail-biting, and perhaps punctured."""
+"""Convolutional codes: feedforward or recursive; ended with zeros, tail-biting or truncated."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
-from fadecode.codes.equations import MAX_SPARSE_LENGTH, from_circuit
+from fadecode.codes.equations import MAX_SPARSE_LENGTH, from_circuit, from_equations
 from fadecode.codes.forms import Trellis
+from fadecode.codes.frame import framed
 from fadecode.codes.linear import Code
 from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.structure import Structure
 from fadecode.errors import InputError, one_of, whole_number
 from fadecode.notes import log
-from fadecode.numerics.peeling import Circuit
+from fadecode.numerics.peeling import Circuit, odd_ones
 
+_ADVICE = "give two to four generators in octal, from 1 to 777, as in conv:171,133,k=64"
 _DISTANCE_WORK = 10**8  # branches, over all starting states
 
 
-def convolutional(*octal: str, k: str, end: str = "zeros", pattern: str = "1") -> Code:
+def convolutional(
+    *octal: str,
+    k: str,
+    end: str = "zeros",
+    pattern: str = "1",
+    invert: str | None = None,
+    feedback: str | None = None,
+) -> Code:
     """`pattern` repeats over the bits in the order sent, and drops those at its zeros."""
-    if not 2 <= len(octal) <= 4 or not all(
-        re.fullmatch("(0o)?0*[1-7][0-7]{0,2}", g) for g in octal
-    ):
-        raise InputError(
-            "give two to four generators in octal, from 1 to 777, as in conv:171,133,k=64"
-        )
-    generators = tuple(int(text, 8) for text in octal)
+    taps = 0 if feedback is None else _octal(feedback)
+    generators = _generators([_octal(text) for text in octal], taps)
     memory = max(generators).bit_length() - 1
-    _note_left_justified(generators)
-    if not memory or not re.fullmatch("[01]*1[01]*", pattern):
-        raise InputError("a generator must be above 1, and a pattern is ones and zeros, as in 1110")
-    bites = one_of("end", end, ["zeros", "tail-biting"]) == "tail-biting"
-    tail = 0 if bites else memory
-    count = whole_number("k", k, memory if bites else 1, MAX_SPARSE_LENGTH // len(octal) - tail)
-    circuit = Circuit(count)
+    if not re.fullmatch("[01]*1[01]*", pattern):
+        raise InputError("a pattern is ones and zeros, as in 1110")
+    end = one_of("end", end, ["zeros", "tail-biting", "truncated"])
+    tail = memory if end == "zeros" else 0
+    fewest = memory if end == "tail-biting" else 1
+    count = whole_number("k", k, fewest, MAX_SPARSE_LENGTH // len(generators) - tail)
     size = (count + tail) * len(generators)
     source = np.flatnonzero(np.resize([digit == "1" for digit in pattern], size))
-
-    def output(step: int, generator: int) -> int:
-        taps = (step - delay for delay in range(memory + 1) if generator >> (memory - delay) & 1)
-        return circuit.xor(i % count for i in taps if bites or 0 <= i < count)
-
     if source.size < count:
         raise InputError(f"the pattern leaves {source.size} bits for a message of {count}")
-    code = from_circuit(
-        circuit, [output(i // len(octal), generators[i % len(octal)]) for i in source.tolist()]
-    )
-    trellis = Trellis(generators, memory, count, bites, RateMatching(source, size))
+    trellis = Trellis(generators, memory, count, end, RateMatching(source, size), taps)
+    code = _recursive(trellis) if taps else _feedforward(trellis)
     code.forms = [trellis]
     code.built = _distance(trellis)
-    return code
+    if invert is None:
+        return code
+    inverted = whole_number("invert", invert, 1, len(generators)) - 1
+    return framed(code, mask=source % len(generators) == inverted)
+
+
+def _octal(text: str) -> int:
+    if not re.fullmatch("(0o)?0*[1-7][0-7]{0,2}", text):
+        raise InputError(_ADVICE)
+    return int(text, 8)
+
+
+def _generators(given: list[int], feedback: int) -> tuple[int, ...]:
+    """With feedback, each output is its generator over the feedback, so that one is systematic."""
+    if feedback and feedback not in given:
+        if len(given) > 1:
+            log.warning(
+                f"no generator is the feedback {feedback:o}, so a systematic bit goes first"
+            )
+        given = [feedback, *given]
+    if not 2 <= len(given) <= 4:
+        raise InputError(_ADVICE)
+    if max(given) == 1:
+        raise InputError("a generator must be above 1")
+    if feedback and feedback.bit_length() < max(given).bit_length():
+        raise InputError("the feedback must be as long as the longest generator")
+    _note_left_justified(tuple(given))
+    return tuple(given)
+
+
+def _tapped(trellis: Trellis, step: int, taps: int) -> list[int]:
+    """The steps whose inputs to the register those taps sum."""
+    delays = range(trellis.memory + 1)
+    steps = (step - delay for delay in delays if taps >> (trellis.memory - delay) & 1)
+    return [i % trellis.k for i in steps if trellis.is_tail_biting or 0 <= i < trellis.k]
+
+
+def _outputs(trellis: Trellis) -> Iterator[tuple[int, int]]:
+    """The step and the generator of each bit sent."""
+    for bit in trellis.matching.source.tolist():
+        step, output = divmod(bit, len(trellis.generators))
+        yield step, trellis.generators[output]
+
+
+def _feedforward(trellis: Trellis) -> Code:
+    circuit = Circuit(trellis.k)
+    return from_circuit(circuit, [circuit.xor(_tapped(trellis, *x)) for x in _outputs(trellis)])
+
+
+def _recursive(trellis: Trellis) -> Code:
+    """The variables are the message, the register's inputs, and the other outputs."""
+    k = trellis.k
+    rows = [[i, *(k + j for j in _tapped(trellis, i, trellis.feedback))] for i in range(k)]
+    sent = []
+    for step, generator in _outputs(trellis):
+        if generator == trellis.feedback and step < k:
+            sent.append(step)
+        else:
+            sent.append(k + len(rows))
+            rows.append([*(k + j for j in _tapped(trellis, step, generator)), sent[-1]])
+    try:
+        return from_equations([odd_ones(row) for row in rows], k + len(rows), sent, range(k))
+    except InputError:
+        if not trellis.is_tail_biting:
+            raise
+        raise InputError(
+            f"with this feedback, not every message of {k} bits bites its tail"
+        ) from None
 
 
 def _note_left_justified(generators: tuple[int, ...]) -> None:
@@ -74,4 +138,5 @@ def _distance(trellis: Trellis) -> Structure:
         through = np.tile(least, 2) + weights
         through[0, states] = weights[states] if step < trellis.k else np.inf
         least = through.reshape(starts.size, states, 2).min(axis=2)
-    return Structure(int(least[starts, starts].min()), exact=True)
+    ends = least if trellis.end == "truncated" else least[starts, starts]
+    return Structure(int(ends.min()), exact=True)

@@ -39,7 +39,7 @@ class Method(Enum):
 def method_for(code: Code) -> Method:
     checks = code.n - code.k
     trellis = code.offers(Trellis)
-    if trellis and (trellis.matching.only_punctures or min(code.k, checks) > REACH):
+    if trellis and (trellis.is_plain or min(code.k, checks) > REACH):
         return Method.VITERBI
     # Both sides count vector operations a bit: a pass a codeword, or sorting and elimination.
     if code.k <= REACH and 2**code.k < code.n + 2 * checks * (1 + checks // 64) + 400 / code.n:
@@ -50,7 +50,7 @@ def method_for(code: Code) -> Method:
 def maximum_likelihood(code: Code) -> Search:
     match method_for(code):
         case Method.VITERBI:
-            return Viterbi(code.form(Trellis))
+            return Viterbi(code)
         case Method.CODEBOOK:
             return Codebook(code)
         case Method.SYNDROME_TRELLIS:
@@ -59,10 +59,17 @@ def maximum_likelihood(code: Code) -> Search:
             return OrderedSearch(code, code.k).__call__  # without its estimate of the confidence
 
 
+def _outer_code(code: Code) -> str | None:
+    if method_for(code) is Method.VITERBI and not code.form(Trellis).is_whole:
+        return "is Viterbi on the inner code, and gives up where the CRC fails"
+    return None
+
+
 ML = Algorithm(
     "ml",
     "exact maximum likelihood; Viterbi on a convolutional code",
     maximum_likelihood,
     refusal=_refusal,
+    caveat=_outer_code,
     claims=replace(OSD.claims, guarantee=Guarantee.LIKELIEST),
 )

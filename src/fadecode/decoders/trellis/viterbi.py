@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.codes.forms import Trellis
+from fadecode.codes.linear import Code
 from fadecode.decoders.rate_recovery import RateRecovery
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
@@ -26,6 +27,7 @@ class _Sections(NamedTuple):
     outputs: Array  # (branches,): output j as bit j
     register_states: int
     output_count: int
+    is_truncated: bool
 
 
 class _Space(NamedTuple):
@@ -47,13 +49,13 @@ def _sections(trellis: Trellis) -> _Sections:
     output_bits = outputs[:, None] >> np.arange(count) & 1
     changes = np.bitwise_xor.reduce(kinds[:, None] * output_bits, axis=2)
     before = (sums ^ changes) * states + register % states
-    return _Sections(kind.ravel(), before, outputs, states, count)
+    return _Sections(kind.ravel(), before, outputs, states, count, trellis.end == "truncated")
 
 
 class Viterbi:
-    def __init__(self, trellis: Trellis) -> None:
-        self._trellis = trellis
-        self._recovery = RateRecovery(trellis.matching)
+    def __init__(self, code: Code) -> None:
+        self._trellis = trellis = code.form(Trellis)
+        self._recovery = RateRecovery(trellis.matching, None if trellis.is_whole else code)
         self._sections = _sections(trellis)
         states = self._sections.outputs.size // 2
         self._work = PerThread(
@@ -152,13 +154,14 @@ def _add_compare_select(
 def _best_end(
     llr: Array, word: int, register: int, sections: _Sections, space: _Space
 ) -> tuple[int, np.float32]:
-    """Of the last states with that register, the best once the parity bits are counted."""
+    """Of the last states that may end a word, the best once the parity bits are counted."""
     steps, states = space.survivors.shape
     first_parity = steps * sections.output_count
     best = register
     least = np.float32(np.inf)
-    for sums in range(states // sections.register_states):
-        state = sums * sections.register_states + register
+    stride = 1 if sections.is_truncated else sections.register_states
+    for state in range(register, states, stride):
+        sums = state // sections.register_states
         metric = space.path_metrics[steps & 1, state, word % WIDTH]
         for j in range(len(llr) - first_parity):
             value = llr[first_parity + j, word]
