@@ -43,7 +43,7 @@ def test_a_code_and_every_decoder_that_takes_it(spec, monkeypatch):
     words, bits, reliability = noisy(code, 150)
     assert (code.encode(code.message(words)) == words).all()
     assert not (code.G.astype(int) @ code.H.T % 2).any()
-    assert fc.info(code)[0]["d_min"] <= words[words.any(axis=1)].sum(axis=1).min()
+    assert fc.info(code)[0]["d_min"] <= np.ma.masked_equal((words ^ words[0]).sum(axis=1), 0).min()
     extremes = np.random.default_rng(1).choice([0, 1, np.inf], bits.shape, p=[0.2, 0.6, 0.2])
     decoders = [made for name in SPECS if (made := fitting(name, code))]
     assert len(decoders) > 4

@@ -121,7 +121,7 @@ def test_a_quasi_cyclic_file_with_unsent_blocks(z):
 
 @pytest.mark.parametrize(
     ("spec", "message"),
-    [("nr-polar:128,12", "20 to 1012"), ("nr-polar:60,55", "66 to"), ("nr-polar:1200,400", "1087"),
+    [("nr-polar:128,11", "12 to 1706"), ("nr-polar:60,55", "66 to"), ("nr-polar:9000,300", "8192"),
      ("nr-polar:400,141,link=down", "1 to 140"), ("polar:100,50", "power of 2"),
      ("polar:8,4,3", "write it as"), ("pac:128,60", "64, 99"), ("ccsds:128,32", "three codes"),
      ("nr-ldpc:20000,900", "16384"), ("conv:18,7,k=9", "octal"), ("conv:7,5", "k=K"),

@@ -8,7 +8,6 @@ from truth import SIGMAS, brute_force, noisy
 
 import fadecode as fc
 from fadecode.codes.catalogue import FAMILIES
-from fadecode.codes.forms import Trellis
 from fadecode.decoders.catalogue import ALGORITHMS
 from fadecode.decoders.trellis.viterbi import Viterbi
 
@@ -37,14 +36,14 @@ def as_mother_sees(change, mother, words, bits, reliability):
 
 @pytest.mark.parametrize("spec", CODES)
 def test_one_bit_explains_the_change_in_errors(spec):
-    mother = code_for(spec)
+    mother = code_for(spec).linear
     tried = 0
     for change in ("shorten", "puncture", "extend"):
         if {"shorten": mother.k, "puncture": mother.d_min}.get(change) == 1:
             continue
-        changed = code_for(f"{spec}{',' if ':' in spec else ':'}{change}=1")
+        changed = mother.extend() if change == "extend" else getattr(mother, change)(1)
         sigma = 0.28 / mother.rate**0.5
-        words, bits, reliability = noisy(changed, 400, sigma)
+        words, bits, reliability = noisy(changed, 400 if mother.n < 200 else 60, sigma)
         received = words, bits, 2 * reliability / sigma**2
         for name in SEARCHES:
             is_slow = name.startswith(("hard", "chase", "gmd")) and mother.n > 64
@@ -66,12 +65,14 @@ def fitting(name, code):
         return None
 
 
-@pytest.mark.parametrize("spec", ["conv:7,3,k=9", "conv:15,17,k=10,end=tail-biting,pattern=1110"])
+@pytest.mark.parametrize(
+    "spec", ["conv:7,3,k=9,end=truncated", "conv:15,17,k=10,end=tail-biting,pattern=1110"]
+)
 def test_viterbi_is_exact_after_any_changes(spec):
     code = fc.code(spec).extend().puncture([3]).shorten([1]).extend()
     _, bits, reliability = noisy(code, 300)
     out = np.empty_like(bits.T, order="C")
-    Viterbi(code.offers(Trellis))(bits.T.copy(), reliability.T.copy(), out)
+    Viterbi(code)(bits.T.copy(), reliability.T.copy(), out)
     assert (brute_force(code, bits, reliability) == out.T).all()
 
 

@@ -4,7 +4,10 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from fadecode.codes import convolutional, families, ldpc, polar, standards
+from fadecode.codes import convolutional, families, ldpc, nr_ldpc, nr_polar, polar, standards
+from fadecode.codes.crc import crc
+from fadecode.codes.frame import framed
+from fadecode.codes.frame_keys import read_mask, read_order
 from fadecode.codes.linear import Code, as_mother_code
 from fadecode.codes.supplied import from_array, from_file
 from fadecode.errors import InputError, whole_number
@@ -28,10 +31,10 @@ FAMILIES: list[Entry[Code]] = [
         "cyclic:31,0x769",
     ),
     Entry(
-        "crc:POLY,k=K[,width=W]",
-        "K bits and their CRC, such as crc:0x11021,k=64",
-        families.crc,
-        "crc:0x19b,k=10",
+        "crc:POLY,k=K[,width=W][,init=HEX][,xorout=HEX][,reflect=1]",
+        "K bits and their CRC; or by its RevEng name, as in crc:crc-16/ibm-3740,k=72",
+        crc,
+        "crc:0x19b,k=10,init=5a",
     ),
     Entry("lora:N", "LoRa's (N,4), N from 5 to 8", standards.lora, "lora:6"),
     Entry("nr:K", "5G NR's (32,K), K from 3 to 11", standards.nr, "nr:10"),
@@ -40,9 +43,9 @@ FAMILIES: list[Entry[Code]] = [
     Entry("dmr-qr", "DMR's (16,7)", standards.dmr_qr),
     Entry("bluetooth", "Bluetooth's (15,10)", standards.bluetooth),
     Entry(
-        "nr-polar:N,K[,link=down]",
+        "nr-polar:N,K[,link=down][,rnti=HEX]",
         "5G NR's polar code, with its CRC",
-        polar.nr_polar,
+        nr_polar.nr_polar,
         "nr-polar:54,20",
     ),
     Entry(
@@ -52,17 +55,25 @@ FAMILIES: list[Entry[Code]] = [
         "polar:32,11,crc=0x13",
     ),
     Entry("pac:N,K", "Arikan's PAC; K a Reed-Muller dimension", polar.pac, "pac:32,16"),
-    Entry("nr-ldpc:N,K[,bg=1|2]", "5G NR's LDPC code", ldpc.nr_ldpc, "nr-ldpc:60,30"),
+    Entry("nr-ldpc:N,K[,bg=1|2]", "5G NR's LDPC code", nr_ldpc.nr_ldpc, "nr-ldpc:60,30"),
+    Entry(
+        "nr-sch:N,A[,rv=0..3][,qm=BITS][,rate=R]",
+        "a 5G transport block, with its CRC; rv=0+2 joins two transmissions",
+        nr_ldpc.nr_sch,
+        "nr-sch:96,24,qm=4",
+    ),
     Entry(
         "ccsds:N,K", "CCSDS telecommand LDPC; N = 2K is 128, 256 or 512", ldpc.ccsds, "ccsds:128,64"
     ),
     Entry("ft8", "FT8's (174,77) LDPC code, with its CRC", ldpc.ft8),
     Entry(
-        "conv:G0,G1[,G2..],k=K[,end=tail-biting]",
-        "convolutional, in octal; key pattern=1110 punctures",
+        "conv:G0,G1[,G2..],k=K[,end=tail-biting|truncated]",
+        "convolutional, in octal; keys pattern=1110, invert=OUTPUT and feedback=OCTAL",
         convolutional.convolutional,
         "conv:15,17,k=12,end=tail-biting",
     ),
+    Entry("ccsds-conv:K", "CCSDS's convolutional code", standards.ccsds_conv, "ccsds-conv:12"),
+    Entry("m17-lsf", "M17's (368,224) link setup frame", standards.m17_lsf),
     Entry("file:PATH", "a parity-check matrix in a file", partial(from_file, "H")),
     Entry("gfile:PATH", "a generator matrix in a file", partial(from_file, "G")),
 ]
@@ -116,15 +127,24 @@ def code(
 
 def _from_spec(text: str, frozen: ArrayLike | None) -> Code:
     with parsed("code", text, CODES) as spec:
-        made = CODES[spec.name].make(spec, (*_CHANGES, "d"), *([] if frozen is None else [frozen]))
+        made = CODES[spec.name].make(
+            spec, (*_CHANGES, "d", "order", "mask"), *([] if frozen is None else [frozen])
+        )
         source = as_mother_code(made).source
+        definition = made.definition
         for key, value in spec.keys.items():
             if key == "extend":
                 made = made.extend() if whole_number("extend", value, 0, 1) else made
             elif key in _CHANGES:
                 made = getattr(made, key)(value)
+        order = read_order(spec.keys["order"], made.n) if "order" in spec.keys else None
+        mask = read_mask(spec.keys["mask"], made.n) if "mask" in spec.keys else None
+        if order is not None or mask is not None:
+            made = framed(made, order, mask)
         if "d" in spec.keys:
             made.take_distance(spec.keys["d"])
         made.name = str(spec) + " (own frozen set)" * (frozen is not None)
+        made.linear.name = made.name
         made.source = source
+        made.definition = definition
         return made

@@ -37,6 +37,9 @@ class Rule(NamedTuple):
     iterations: int
     is_layered: bool
     is_sum_product: bool
+    stop_starts: Array  # of the checks that end the decoding once they hold
+    stop_columns: Array
+    decided: int  # so many leading bits must also have a belief that is not zero
     stops_early: bool = True
 
 
@@ -81,13 +84,27 @@ class MessagePassing:
     def __init__(
         self, is_sum_product: bool, code: Code, iterations: int, schedule: str, osd: int | None
     ) -> None:
-        checks, matching, is_whole = graph_of(code)
+        checks, matching, is_whole, crc, core = graph_of(code)
+        stop = checks
+        decided = 0
+        self._later_checks = None
+        if crc:
+            rows = checks.lists()
+            stop = SparseRows.from_lists(rows[:core] + crc.lists(), checks.width)
+            decided = int(crc.columns.max()) + 1
+            self._later_checks = SparseRows.from_lists(rows[core:], checks.width)
         self.rule = Rule(
-            checks.starts, checks.columns, iterations, schedule == "layered", is_sum_product
+            starts=checks.starts,
+            columns=checks.columns,
+            iterations=iterations,
+            is_layered=schedule == "layered",
+            is_sum_product=is_sum_product,
+            stop_starts=stop.starts,
+            stop_columns=stop.columns,
+            decided=decided,
         )
         self._source = matching.source
-        self._recovery = RateRecovery(matching)
-        self._more_checks = None if is_whole else code
+        self._recovery = RateRecovery(matching, None if is_whole else code)
         self._work = PerThread(lambda: _space(checks))
         if osd is not None and (reason := too_long(code)):
             raise InputError(f"osd= cannot finish it: {reason}")
@@ -98,14 +115,13 @@ class MessagePassing:
         llr = self._recovery.llrs(bits, reliability)
         found = np.empty(bits.shape[1], np.uint8)
         _propagate(llr, self.rule, self._work.space, found)
+        if self._later_checks:
+            _complete(self._later_checks.starts, self._later_checks.columns, found, llr)
         return llr, found
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         llr, found = self.beliefs(bits, reliability)
         self._recovery.words(llr, found, bits, out)
-        if self._more_checks:
-            found &= self._more_checks.is_codeword(out.T)
-            self._recovery.words(llr, found, bits, out)
         if self._finish and (failed := np.flatnonzero(found == 0)).size:
             given = (np.take(x, failed, axis=1) for x in (bits, reliability, llr[self._source]))
             out[:, failed] = _likelier(self._finish, *given)
@@ -234,12 +250,29 @@ def _sum_product(space: _Space, degree: int) -> None:
 def _failing(rule: Rule, belief: Array) -> int:
     """A bit for each lane in which some check fails."""
     failing = 0
-    for check in range(rule.starts.size - 1):
+    for check in range(rule.stop_starts.size - 1):
         odd = 0
-        for edge in range(rule.starts[check], rule.starts[check + 1]):
-            odd ^= mask_bits(load(belief, rule.columns[edge] * WIDTH) < 0)
+        for edge in range(rule.stop_starts[check], rule.stop_starts[check + 1]):
+            odd ^= mask_bits(load(belief, rule.stop_columns[edge] * WIDTH) < 0)
         failing |= odd
+        if failing == (1 << WIDTH) - 1:
+            return failing
+    for bit in range(rule.decided):
+        failing |= mask_bits(load(belief, bit * WIDTH) == 0)
     return failing
+
+
+@kernel
+def _complete(starts: Array, columns: Array, found: Array, llr: Array) -> None:
+    """In the words found, set each check's last bit so that the check holds."""
+    for check in range(starts.size - 1):
+        own = llr[columns[starts[check + 1] - 1]]
+        for lane in range(found.size):
+            own[lane] = 1 if found[lane] else own[lane]
+        for edge in range(starts[check], starts[check + 1] - 1):
+            other = llr[columns[edge]]
+            for lane in range(found.size):
+                own[lane] = -own[lane] if found[lane] & (other[lane] < 0) else own[lane]
 
 
 def _needs_graph(code: Code) -> str | None:

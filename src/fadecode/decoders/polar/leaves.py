@@ -18,20 +18,21 @@ from fadecode.numerics.vectors import (
 
 
 @inline
-def frozen_node(paths: Paths, size: int, first: int, shift: int) -> None:
+def frozen_node(paths: Paths, size: int, first: int, tree: Tree) -> None:
     """A node whose leaves are all frozen. Its bits are known, so (11b) applies to it directly."""
+    check = tree.parity_checks[first]
     columns = paths.metric.size
     keep_order(paths)
     for column in range(0, columns, WIDTH):
         register = load(paths.register, column)
         metric = load(paths.metric, column)
-        sign = where((register & shift) != 0, -1, full_like(paths.metric, 1))
+        sign = where((register & (tree.shift | check)) != 0, -1, full_like(paths.metric, 1))
         for i in range(size):
             llr = sign * load(paths.llr, (size + i) * columns + column)
             metric = metric + (jacobian_correction(abs(llr)) - min(llr, 0))
             store(paths.signs, (first + i) * columns + column, sign)
         store(paths.metric, column, metric)
-        store(paths.register, column, register >> shift)
+        store(paths.register, column, register >> tree.shift & ~check)
 
 
 @inline

@@ -5,6 +5,7 @@ adaptive list is that of Li, Shen and Tse (2012).
 """
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -32,7 +33,8 @@ _F, _G, _PARTIAL_SUMS, _FROZEN, _DATA = range(5)  # steps at a node
 
 
 def _schedule(tree: PolarTree, first: int, size: int) -> Iterator[tuple[int, int, int]]:
-    is_zero = not tree.is_data[0 if tree.is_convolved else first : first + size].any()
+    leaves = slice(0 if tree.is_convolved else first, first + size)
+    is_zero = not tree.is_data[leaves].any() and not tree.parity_checks[leaves].any()
     if is_zero or size == 1:
         yield _DATA if tree.is_data[first] else _FROZEN, size, first
         return
@@ -52,14 +54,16 @@ class ListDecoder:
         assert tree is not None
         if adaptive and (tree.is_convolved or not tree.feedback.any()):
             raise InputError(f"adaptive=1 needs a CRC, which {code.name} lacks")
-        size = tree.matching.size
+        size = tree.is_data.size
+        self._segments = [slice(i, i + size) for i in range(0, tree.matching.size, size)]
         # Path metrics grow by log 2 at each unsure leaf, and would swallow fainter LLRs.
-        self._recovery = RateRecovery(tree.matching, faintest=-6)
+        self._recovery = RateRecovery(tree.matching, None if tree.is_whole else code, faintest=-6)
         frozen_after = np.cumsum(~tree.is_data[::-1])[::-1]
-        after = np.log(2) * (frozen_after + tree.is_data.sum() - code.k)
+        after = np.log(2) * (frozen_after + tree.is_data.sum() - code.k / len(self._segments))
         self._tree = Tree(
             np.array([*_schedule(tree, 0, size)]),
             tree.feedback,
+            tree.parity_checks,
             after.astype(np.float32),
             int(tree.is_convolved),
         )
@@ -75,9 +79,14 @@ class ListDecoder:
         return self._run(bits, log_odds, out, True)
 
     def _run(self, bits: Array, reliability: Array, out: Array, is_soft_output: bool) -> Array:
-        extended = self._recovery.llrs(bits, reliability)
-        llr = extended[: self._tree.feedback.size]  # the tree has no leaf for an added parity bit
-        competitors = np.empty(bits.shape[1])
+        llr = self._recovery.llrs(bits, reliability)
+        each = [self._decode_segment(llr[rows], is_soft_output) for rows in self._segments]
+        competitors = reduce(np.logaddexp, each)
+        self._recovery.words(llr, (competitors < np.inf).view(np.uint8), bits, out)
+        return competitors
+
+    def _decode_segment(self, llr: Array, is_soft_output: bool) -> Array:
+        competitors = np.empty(llr.shape[1])
         _decode_list(llr, self._tree, self._work.space[0], is_soft_output, competitors)
         for paths in self._work.space[1:]:
             failed = np.flatnonzero(competitors == np.inf)
@@ -88,7 +97,6 @@ class ListDecoder:
             )
             llr[:, failed] = again
             competitors[failed] = theirs
-        self._recovery.words(extended, (competitors < np.inf).view(np.uint8), bits, out)
         return competitors
 
 
@@ -112,7 +120,7 @@ def _decode_list(
             elif action == _PARTIAL_SUMS:
                 update_partial_sums(paths, size, leaf)
             elif action == _FROZEN:
-                frozen_node(paths, size, leaf, tree.shift)
+                frozen_node(paths, size, leaf, tree)
             elif paths.span == 1 and not is_soft_output:
                 decide_leaf(paths, leaf, tree)
             else:

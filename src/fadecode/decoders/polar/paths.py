@@ -26,6 +26,7 @@ LANES = np.arange(WIDTH, dtype=np.int32)
 class Tree(NamedTuple):
     steps: Array  # (steps, 3): what to do, the size that it works on, and its first leaf
     feedback: Array
+    parity_checks: Array
     checks_after: Array  # for each leaf, -log of the chance that a random rest passes them
     shift: int  # of the register at each leaf: 1 for a convolution, 0 for a CRC
 
