@@ -251,3 +251,11 @@ def test_files_and_resumed_runs_see_the_same_link(both, sender):
 def test_links_without_a_meaning(options, message):
     with pytest.raises(fc.InputError, match=message):
         fc.simulate("spc:8", "flip", 10, **options)
+
+
+@pytest.mark.parametrize(("profile", "factor_db"), [("tdl-d", 8.98), ("tdl-e", 9.27)])
+def test_a_line_of_sight(profile, factor_db):
+    """The factor is the steady path of TR 38.901's table over the sum of all its other taps."""
+    link = {"channel": f"ofdm:{profile},carriers=12,spacing=120e3,spread=1e-6"}
+    exact = fc.theory("uncoded:1", "hard", 8, channel=f"rician:{10 ** (factor_db / 10)}")[0]["ber"]
+    assert_agrees(fc.simulate("uncoded:12", "hard", 8, errors=5000, **link)[0], "ber", exact)

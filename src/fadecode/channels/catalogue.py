@@ -42,7 +42,7 @@ OTHERS: list[Entry[Channel]] = [
     Entry("awgn", "no fading", Awgn),
     Entry(
         "ofdm:PROFILE,carriers=N,spacing=HZ[,spread=SECONDS][,doppler=FD_TS]",
-        "tdl-a, tdl-b, tdl-c, tdl-a30, tdl-b100, tdl-c300, epa, eva, etu, or a file of taps",
+        "tdl-a to tdl-e, tdl-a30, tdl-b100, tdl-c300, epa, eva, etu, or a file of taps",
         Ofdm,
     ),
     Entry(

@@ -10,7 +10,7 @@ import numpy as np
 from fadecode.channels.channel import Channel
 from fadecode.channels.distributions import Rician
 from fadecode.channels.doppler import DopplerFading
-from fadecode.channels.taps import read_taps
+from fadecode.channels.taps import has_line_of_sight, read_taps
 from fadecode.errors import real_number, whole_number
 from fadecode.fingerprint import fingerprint
 from fadecode.numerics.buffers import Buffer
@@ -39,21 +39,23 @@ class Ofdm(Channel):
         unit: str | None = None,
     ) -> None:
         super().__init__("ofdm")
-        self.fading = Rician(0.0)
         self.period = whole_number("carriers", carriers, 1, MOST_CARRIERS)
         hertz = real_number("spacing", spacing, 1e-3, 1e12)
         delays, powers = read_taps(
             profile, None if spread is None else real_number("spread", spread, 1e-15, 1), unit
         )
         responses = np.exp(-2j * np.pi * hertz * np.outer(np.arange(self.period), delays))
-        self._across = responses @ powers  # the correlation of carriers that far apart
-        vectors, sizes, _ = np.linalg.svd(responses * np.sqrt(powers), full_matrices=False)
+        steady = powers[0] if has_line_of_sight(profile) else 0.0  # it has no delay
+        self.fading = Rician(float(steady / (1 - steady)))
+        scattered = np.append(powers[0] - steady, powers[1:])
+        self._across = responses @ scattered  # the covariance of carriers that far apart
+        vectors, sizes, _ = np.linalg.svd(responses * np.sqrt(scattered), full_matrices=False)
         modes = (vectors * sizes)[:, sizes > 1e-6 * sizes[0]].T
         self._modes = np.pad(
             [modes.real, modes.imag], ((0, 0), (0, 0), (0, -self.period % WIDTH))
         ).astype(np.float32, order="C")
         rate = None if doppler is None else real_number("doppler", doppler, 1e-6, 0.5)
-        self._in_time = None if rate is None else DopplerFading("", self.fading, rate)
+        self._in_time = None if rate is None else DopplerFading("", Rician(0.0), rate)
         self.fade_symbols = self.period * (math.ceil(1 / rate) if rate else 1)
         self.widest_pilot_spacing = 1 / max(hertz * float(np.ptp(delays)), 1 / self.period)
         self._identity = fingerprint(
@@ -75,7 +77,9 @@ class Ofdm(Channel):
         (then, its) = np.divmod(other, self.period)
         across = self._across[abs(carrier - its)]
         along = self._in_time.covariance(when, then) if self._in_time else when == then
-        return np.asarray(np.where(carrier >= its, across, across.conj()) * along)
+        return np.asarray(
+            np.where(carrier >= its, across, across.conj()) * along + self.fading.steady**2
+        )
 
     def _parts(self, stream: Stream, count: int, start: int) -> list[Array]:
         first, skipped = divmod(start, self.period)

@@ -3,7 +3,9 @@
 import json
 import os
 import re
+from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +24,7 @@ _LOSS = "loss|attenuation|atten"
 
 def read_taps(profile: str, spread: float | None, unit: str | None = None) -> tuple[Array, Array]:
     """Delays in seconds, scaled to any rms `spread`, and powers that sum to 1."""
-    known = json.loads(files(__package__).joinpath("profiles.json").read_text("utf-8"))["profiles"]
+    known = _profiles()
     name = profile.strip().lower()
     if name in known or not (os.path.exists(os.path.expanduser(profile)) or "." in profile):
         taps = known[one_of("profile or file", name, known)]
@@ -41,6 +43,17 @@ def read_taps(profile: str, spread: float | None, unit: str | None = None) -> tu
     if spread is not None and np.ptp(delays) == 0:
         raise InputError("taps of one delay have no spread to scale")
     return delays if spread is None else delays * (spread / own), powers
+
+
+def has_line_of_sight(profile: str) -> bool:
+    """Whether its first tap is a steady path."""
+    return "first_is_line_of_sight" in _profiles().get(profile.strip().lower(), {})
+
+
+@cache
+def _profiles() -> dict[str, Any]:
+    text = files(__package__).joinpath("profiles.json").read_text("utf-8")
+    return dict(json.loads(text)["profiles"])
 
 
 def _parse(text: str, unit: str | None, is_scaled: bool) -> tuple[Array, Array, str]:
