@@ -51,6 +51,9 @@ CASES = [  # with a part of the method's name, so that every template is known t
     ("conv:7,5,k=300,pattern=1110", "ml", "Viterbi"),
     ("conv:133,171,165,k=24,end=tail-biting", "csi-ml", "Viterbi"),
     ("conv:15,13,k=12,end=tail-biting,puncture=3", "ml", "Viterbi"),
+    ("conv:13,15,feedback=13,k=20,end=truncated,invert=2", "ml", "Viterbi"),
+    ("m17-lsf", "csi-ml", "Viterbi"),
+    ("crc:crc-16/kermit,k=32", "flip", "solve"),
 ]
 
 

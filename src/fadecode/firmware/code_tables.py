@@ -6,6 +6,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.forms import Trellis
+from fadecode.codes.frame import Frame
 from fadecode.codes.linear import Code
 from fadecode.firmware.program import Constant, Program, Table, bit_table, byte_table
 from fadecode.numerics import gf2
@@ -45,7 +46,7 @@ class CodeTables:
             "limbs": self._limbs,
             "limb_bits": self._limb_bits,
             "zero": "{{0}}" if self._limbs > 1 else "0",
-            "is_convolutional": trellis is not None,
+            "is_convolutional": bool(trellis and trellis.is_whole and not trellis.feedback),
             # A long convolutional code has positions that no byte holds.
             "is_systematic": code.is_systematic and code.n <= LONGEST,
         }
@@ -68,12 +69,30 @@ class CodeTables:
         return common | _register(trellis) if trellis else common
 
 
+def frame_program(code: Code) -> Program:
+    """A frame's functions wrap those of its linear code, which are then private."""
+    if not isinstance(code, Frame):
+        return Program(settings={"is_frame": False})
+    size = 1 + (code.n > LONGEST)
+    meaning = "For each bit sent, its position in the linear code."
+    tables = {
+        "SENT_BIT": Table(f"uint{8 * size}_t", code.n, size, meaning, code.order.copy),
+        "MASK": byte_table(np.packbits(code.offset, bitorder="little"), "Added to the bits sent."),
+    }
+    return Program(settings={"is_frame": True}, tables=tables, array_bytes=2 * code.n)
+
+
 def _register(trellis: Trellis) -> Program:
     outputs = len(trellis.generators)
     matching = trellis.matching
     sent = np.isin(np.arange(matching.size), matching.source).reshape(-1, outputs)
     return Program(
-        settings={"is_tail_biting": trellis.is_tail_biting, "is_punctured": not sent.all()},
+        settings={
+            "is_tail_biting": trellis.is_tail_biting,
+            "is_truncated": trellis.end == "truncated",
+            "is_punctured": not sent.all(),
+            "has_outer_code": not trellis.is_whole,
+        },
         constants={
             "MEMORY": Constant(trellis.memory, "of the shift register"),
             "STATES": Constant(2**trellis.memory, "of the shift register"),

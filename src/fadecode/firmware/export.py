@@ -15,7 +15,7 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
 from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.output import PathLike
-from fadecode.firmware.code_tables import CodeTables
+from fadecode.firmware.code_tables import CodeTables, frame_program
 from fadecode.firmware.rendering import Source, template
 from fadecode.firmware.searches import check_exportable, programs
 from fadecode.firmware.signed_files import write_all
@@ -68,7 +68,9 @@ def export(
         source = _source(made, name, limit)
     except InputError as error:
         raise InputError(f"cannot export {made.name}: {error}. {_advice(made, limit)}") from None
-    copies = _SYNDROME_COPIES * CodeTables(made.code).syndrome_bytes * source.uses("syndrome")
+    copies = (
+        _SYNDROME_COPIES * CodeTables(made.code.linear).syndrome_bytes * source.uses("syndrome")
+    )
     facts = {
         "method": source.program.method,
         "table_bytes": source.table_bytes,
@@ -91,9 +93,9 @@ def export(
 
 def _source(decoder: Decoder, name: str, limit: int) -> Source:
     check_exportable(decoder)
-    tables = CodeTables(decoder.code)
+    tables = CodeTables(decoder.code.linear)
     needs = []
-    common = tables.program()
+    common = tables.program() | frame_program(decoder.code)
     for program in programs(decoder, tables):
         source = Source(common | program, name=name, code=decoder.code)
         needs.append(max(source.table_bytes, program.work_table_bytes))

@@ -40,10 +40,12 @@ class Source:
         self.program = program
         self._context = context | program.settings
         self._used: set[str] = set()
-        self._functions = [
-            self._note(template(name).render(self._context))
-            for name in ("encode.c", f"decode/{program.settings['search']}.c")
-        ]
+        parts = ["encode.c", f"decode/{program.settings['search']}.c"]
+        self._context |= {"core": context["name"], "linkage": ""}
+        if program.settings["is_frame"]:
+            self._context |= {"core": f"{context['name']}_linear", "linkage": "static "}
+            parts.append("frame.c")
+        self._functions = [self._note(template(name).render(self._context)) for name in parts]
         for name in reversed(_SHARED):
             self._functions[:0] = self._blocks(f"shared/{name}.c")
         self._tables = {name: one for name, one in program.tables.items() if name in self._used}

@@ -25,7 +25,7 @@ _FAINT = {"UNIT": Constant(2 * _LONGEST_CONVOLUTIONAL, "of a cost; above N")}
 
 def check_exportable(decoder: Decoder) -> None:
     spec = decoder.spec
-    code = decoder.code
+    code = decoder.code.linear
     if spec.is_own or spec.algorithm not in _SEARCHES:
         raise InputError("it has no C template")
     if spec.is_hard_input:
@@ -95,7 +95,7 @@ def _osd(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
 
 
 def _ml(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
-    code = decoder.code
+    code = decoder.code.linear
     checks = tables.checks
     chosen = method_for(code)
     if chosen is Method.VITERBI:

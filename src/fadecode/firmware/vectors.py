@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.decoders.batching import decode_words
+from fadecode.decoders.batching import decode_words, on_frames
 from fadecode.decoders.decoder import Decoder
 
 _BITS = 4096  # of all vectors' words, so that they fit a small target
@@ -19,7 +19,13 @@ class Vector(NamedTuple):
 
 def decode_bytes(decoder: Decoder, bits: Array, reliability: Array) -> tuple[Array, Array]:
     """What `NAME_decode` must write and return. The bytes are rounded already."""
-    words = decode_words(decoder.bare_search, decoder.code.n, bits, reliability, "reliability")
+    words = decode_words(
+        on_frames(decoder.code, decoder.bare_search),
+        decoder.code.n,
+        bits,
+        reliability,
+        "reliability",
+    )
     return words, np.where(decoder.code.is_codeword(words), (words != bits).sum(axis=-1), -1)
 
 
