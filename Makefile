@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 QUICK := tests/codes tests/decoders/test_claims.py tests/files tests/modems tests/test_promises.py
 
-.PHONY: figure docs site-check lint quick test test-lowest wheel-check bench
+.PHONY: figure docs site-check lint quick test test-lowest test-sionna wheel-check bench
 
 figure: .venv/installed
 	$(BIN)/fadecode reproduce --out reproduction
@@ -37,6 +37,12 @@ test-lowest:
 	.venv-lowest/bin/pip install --quiet uv
 	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable ".[dev]"
 	.venv-lowest/bin/pytest -q -n auto $(TESTS)
+
+# Encoders against Sionna's, which brings PyTorch with it.
+test-sionna:
+	$(PYTHON) -m venv .venv-sionna
+	.venv-sionna/bin/pip install --quiet pytest hypothesis --editable ".[peers]"
+	.venv-sionna/bin/pytest -q tests/codes/test_against_sionna.py
 
 # Install the wheel in a clean environment outside the checkout, and run every command.
 wheel-check: .venv/dev-installed
