@@ -47,7 +47,7 @@ def decode_words(
         lanes = NO_RELIABILITY
         if whole is not None and values is not None:
             lanes = _reliability_lanes(name, whole, values[batch])
-        _run(search, bit_lanes("bits", bits, rows[batch]), lanes, out[batch])
+        _run(search, bit_lanes(_SIGNS, "bits", bits, rows[batch]), lanes, out[batch])
     return out.reshape(bits.shape)
 
 
@@ -59,7 +59,7 @@ def decode_llrs(search: Search, n: int, llr: ArrayLike) -> Array:
         part = _floats(rows[batch])
         signs = (part < 0).view(np.uint8)
         lanes = _reliability_lanes("llr", whole, np.abs(part), signed=True)
-        _run(search, to_lanes(_SIGNS, signs)[0], lanes, out[batch])
+        _run(search, bit_lanes(_SIGNS, "llr", whole, signs), lanes, out[batch])
     return out.reshape(whole.shape)
 
 

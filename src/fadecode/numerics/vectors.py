@@ -191,10 +191,16 @@ def _comparison(sign: str) -> Callable[..., Any]:
     )(sign, a, b)
 
 
-def _extreme(sign: str) -> Callable[..., Any]:
-    return lambda builder, is_float, a, b: builder.select(
-        _comparison(sign)(builder, is_float, a, b), a, b
-    )
+def _extreme(name: str) -> Callable[..., Any]:
+    """Of values that are not NaN. A comparison may become a masked store, which is slow."""
+
+    def emit(builder: Any, is_float: bool, a: Any, b: Any) -> Any:
+        element = a.type.element.intrinsic_name
+        whole = f"llvm.{f'{name}num' if is_float else f's{name}'}.v{a.type.count}{element}"
+        function = _declared(builder.module, ir.FunctionType(a.type, [a.type] * 2), whole)
+        return builder.call(function, [a, b], fastmath=("nnan", "nsz") if is_float else ())
+
+    return emit
 
 
 def _size(builder: Any, _is_float: bool, a: Any) -> Any:
@@ -221,8 +227,8 @@ for _function, _emit in {
     operator.or_: _arithmetic("or_", "or_"),
     operator.xor: _arithmetic("xor", "xor"),
     operator.rshift: _arithmetic("lshr", "lshr"),
-    min: _extreme("<"),
-    max: _extreme(">"),
+    min: _extreme("min"),
+    max: _extreme("max"),
 }.items():
     _define(_function, _emit)
 for _test, _sign in (
