@@ -8,8 +8,8 @@ from fadecode.arrays import Array
 from fadecode.codes.linear import Code
 from fadecode.codes.structure import Structure
 from fadecode.errors import InputError
+from fadecode.numerics.linear_map import LinearMap
 from fadecode.numerics.peeling import ZERO, Circuit, Solution
-from fadecode.numerics.sparse import SparseRows
 
 MAX_SPARSE_LENGTH = 16384
 
@@ -58,7 +58,7 @@ def from_circuit(circuit: Circuit, outputs: Sequence[int]) -> Code:
 def _check_round_trip(code: Code, ambiguity: str | None) -> None:
     """The maps are linear, so 128 random messages miss a fault once in 2^128 times."""
 
-    def times(matrix: SparseRows, vectors: Array) -> Array:
+    def times(matrix: LinearMap, vectors: Array) -> Array:
         return matrix.multiply(vectors, np.empty((matrix.height, 16), np.uint8))
 
     messages = np.random.default_rng(0).integers(0, 256, (code.k, 16), np.uint8)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
-from fadecode.codes.forms import MotherCode
+from fadecode.codes.forms import MotherCode, Symbols
 from fadecode.codes.linear import Code, from_generator
 from fadecode.codes.structure import Structure
 from fadecode.files.hex_text import as_hex
@@ -30,9 +30,8 @@ class Frame(Code):
         self.order = order
         self.offset = offset.astype(np.uint8)
         self._sent_at = np.argsort(order)
-        checker, reader = (
-            x.with_columns_at(self._sent_at) for x in (linear.checker, linear.reader)
-        )
+        checker = linear.checker.with_columns_at(self._sent_at)
+        reader = linear.reader.with_columns_at(self._sent_at)
         encoder = linear.encoder.with_rows(order)
         super().__init__(linear.name, encoder, checker, reader, Structure())
         self.source = linear.source
@@ -132,7 +131,7 @@ def concatenated(outer: Code, inner: Code) -> Code:
     zero = np.zeros(outer.k, np.uint8)
     generator = gf2.multiply(outer.G, inner.linear.G)
     code = from_generator("", generator, Structure(inner.distance_bounds[0]))
-    forms = [form for form in inner.linear.forms if not isinstance(form, MotherCode)]
+    forms = [form for form in inner.linear.forms if not isinstance(form, MotherCode | Symbols)]
     code.forms = [form._replace(is_whole=False) for form in forms]
     order = inner.order if isinstance(inner, Frame) else None
     return framed(code, order, inner.encode(outer.encode(zero)))

@@ -21,6 +21,7 @@ from fadecode.files.output import PathLike
 from fadecode.fingerprint import fingerprint
 from fadecode.numerics import gf2
 from fadecode.numerics.lanes import map_words
+from fadecode.numerics.linear_map import LinearMap
 from fadecode.numerics.sparse import SparseRows
 
 MAX_LENGTH = 1024  # of a code whose dense matrices are worked on
@@ -40,14 +41,15 @@ class Code:
     def __init__(
         self,
         name: str,
-        encoder: SparseRows,
-        checker: SparseRows,
+        encoder: LinearMap,
+        checker: LinearMap,
         reader: SparseRows,
         structure: Structure,
     ) -> None:
         self.name = name
         self.n = encoder.height
         self.k = encoder.width
+        self.symbol_bits = 1  # so many bits in a row count as one error
         self.encoder = encoder
         self.checker = checker
         self.reader = reader
@@ -208,6 +210,12 @@ class Code:
         """Whether each message bit stands in the word as it is, at `reader.columns`."""
         return self.reader.columns.size == self.k and not self.reader.hidden
 
+    @property
+    def sparse_checks(self) -> SparseRows | None:
+        """Its parity checks, if it holds them as plain rows."""
+        rows = self.checker
+        return rows if isinstance(rows, SparseRows) and not rows.hidden else None
+
     def offers(self, form: type[_Form]) -> _Form | None:
         """Its structure of that kind, from `codes.forms`, if it has one."""
         return next((one for one in self.forms if isinstance(one, form)), None)
@@ -221,6 +229,7 @@ class Code:
     @cached_property
     def identity(self) -> str:
         """A hash of all that affects simulated counts."""
+        assert isinstance(self.encoder, SparseRows)
         parts = [(rows.starts, rows.columns) for rows in (self.encoder, self.reader)]
         return fingerprint(parts, self.d_min)
 
@@ -290,7 +299,7 @@ class Code:
         return f"{self.name},{verb} at {' '.join(map(str, cut))}", cut
 
 
-def _apply(matrix: SparseRows, name: str, words: ArrayLike) -> Array:
+def _apply(matrix: LinearMap, name: str, words: ArrayLike) -> Array:
     return map_words(name, arrays.words(name, words, matrix.width), matrix.height, matrix.multiply)
 
 

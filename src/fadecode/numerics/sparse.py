@@ -8,14 +8,14 @@ import numpy as np
 
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
+from fadecode.numerics.linear_map import LinearMap
 
 _TILE = 128  # uint64 words of each row at a time
-_PRODUCT = Buffer(np.uint8)
 _STEPS = Buffer(np.uint64)
 
 
 @dataclass(frozen=True)
-class SparseRows:
+class SparseRows(LinearMap):
     """Row i has its ones in `columns[starts[i]:starts[i + 1]]`.
 
     The first `hidden` rows are steps, which later rows use as columns from `width` on. That keeps
@@ -87,11 +87,6 @@ class SparseRows:
         tile = _TILE if self.hidden else max(words.shape[1], 1)
         _xor_rows(self.starts, self.columns, words, steps, tile, out.view(np.uint64))
         return out
-
-    def any_nonzero(self, vectors: Array, out: Array) -> None:
-        """Set `out`, (1, lanes), where the product with a column of `vectors` is not zero."""
-        product = _PRODUCT(self.height, vectors.shape[1])
-        np.bitwise_or.reduce(self.multiply(vectors, product), axis=0, out=out[0])
 
 
 @kernel

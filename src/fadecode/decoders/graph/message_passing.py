@@ -76,7 +76,7 @@ def _mother_graph(code: Code) -> TannerGraph:
     if graph := code.offers(TannerGraph):
         return graph
     mother, matching = code.offers(MotherCode) or (code, RateMatching.whole(code.n))
-    checks = SparseRows.from_dense(mother.H) if mother.checker.hidden else mother.checker
+    checks = mother.sparse_checks or SparseRows.from_dense(mother.H)
     return TannerGraph(checks, matching)
 
 
@@ -276,7 +276,7 @@ def _complete(starts: Array, columns: Array, found: Array, llr: Array) -> None:
 
 
 def _needs_graph(code: Code) -> str | None:
-    return too_long(code) if code.checker.hidden and not code.offers(TannerGraph) else None
+    return None if code.sparse_checks or code.offers(TannerGraph) else too_long(code)
 
 
 def _dense_graph(code: Code, *_: object) -> str | None:
