@@ -24,10 +24,10 @@ CASES = [  # with a part of the method's name, so that every template is known t
     ("golay:24,12", "hard", "table"),
     ("rm:1,4,extend=1", "chase:3", "table"),
     ("conv:7,5,k=40", "hard", "table"),
-    ("pocsag", "hard", "BchDecoder"),
-    ("ebch:256,131", "hard", "BchDecoder"),
-    ("bch:1023,973,shorten=800", "chase:2", "BchDecoder"),
-    ("ebch:64,45", "csi-chase:4", "BchDecoder"),
+    ("pocsag", "hard", "Berlekamp"),
+    ("ebch:256,131", "hard", "Berlekamp"),
+    ("bch:1023,973,shorten=800", "chase:2", "Berlekamp"),
+    ("ebch:64,45", "csi-chase:4", "Berlekamp"),
     ("rm:2,6", "hard", "Reed"),
     ("rm:1,8", "chase:1", "Reed"),
     ("nr:11", "hard", "trying"),
@@ -139,7 +139,7 @@ def test_random_codes(seed, name):
     [
         ("golay:24,12", "hard", 200, "trying"),
         ("crc:0x11021,k=20", "ml", 1 << 18, "65536 states"),
-        ("cyclic:31,0x4b7", "hard", 400, "BchDecoder"),
+        ("cyclic:31,0x4b7", "hard", 400, "Berlekamp"),
     ],
 )
 def test_the_limit_on_tables_changes_the_method_and_not_the_words(spec, name, limit, method):

@@ -79,7 +79,7 @@ def _berlekamp(roots: BchRoots) -> Program:
         "EXPONENT": (np.maximum(exponents, 0), "The power of x that each bit stands for."),
     }
     return Program(
-        "by BchDecoder-Massey",
+        "by Berlekamp-Massey",
         {"locator": "berlekamp", "element_bits": 8 * size}
         | {"parity_bit": parity_bit, "first_root": roots.first},
         {

@@ -1,7 +1,6 @@
 """Algebraic decoding of BCH codes, shortened or extended.
 
-The Berlekamp-Massey algorithm (Massey, 1969) finds the error locator polynomial from the
-syndromes, and a Chien search (Chien, 1964) finds its roots.
+Berlekamp-Massey finds the error locator, and a Chien search (Chien, 1964) finds its roots.
 """
 
 from typing import NamedTuple
@@ -11,20 +10,17 @@ import numpy as np
 from fadecode.codes.linear import Code
 from fadecode.codes.polynomial import field_powers
 from fadecode.codes.structure import PARITY_BIT, BchRoots
+from fadecode.decoders.algebraic.error_locator import berlekamp_massey
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.elimination import any_in_lane
+from fadecode.numerics.galois import Field
 from fadecode.numerics.jit import Array, inline, kernel
-
-
-class _Field(NamedTuple):
-    power: Array  # zero's logarithm points past the powers, into zeros: products need no branch
-    log: Array
 
 
 class _Layout(NamedTuple):
     t: int
-    stride: int  # 2 if the even power syndromes are squares of correction ones, else 1
+    stride: int  # 2 if the even syndromes are squares of earlier ones, else 1
     exponents: Array  # of each position
     parity_bit: int  # its position, or -1
 
@@ -34,9 +30,7 @@ class BchDecoder:
         size = 2**roots.m - 1
         power = field_powers(roots.m)
         exponents = np.array(roots.exponents)
-        log = np.full(size + 1, 2 * size)
-        log[power] = np.arange(size)
-        self._field = _Field(np.concatenate([power, power, np.zeros(2 * size + 1, np.int64)]), log)
+        self._field = Field.of_powers(power)
         stride = 1 + (roots.first == 1)
         is_parity = exponents == PARITY_BIT
         at = roots.first + np.arange(0, 2 * roots.t, stride)
@@ -46,13 +40,13 @@ class BchDecoder:
         # Sixteen checks for each power sum, and then for the overall parity.
         self._sums = Checks(np.unpackbits(syndromes.view(np.uint8), axis=1, bitorder="little").T)
         self._checks = Checks(code.H)
-        self._polynomials = Buffer(np.int64)
+        self._polynomials = Buffer(np.uint32)
         parity_bit = int(is_parity.argmax()) if is_parity.any() else -1
         self._layout = _Layout(roots.t, stride, exponents, parity_bit)
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         np.copyto(out, bits)
-        work = self._polynomials(5, 2 * self._layout.t + 2)
+        work = self._polynomials(4, 2 * self._layout.t + 2)
         _correct(self._sums.syndromes(bits), self._layout, self._field, work, out)
         # The code may be only a part of the BCH code.
         np.copyto(out, bits, where=self._checks.syndromes(out).any(axis=0))
@@ -64,7 +58,7 @@ def _power_sum(syndrome: Array, lane: int, index: int) -> int:
 
 
 @kernel
-def _correct(syndrome: Array, layout: _Layout, field: _Field, work: Array, out: Array) -> None:
+def _correct(syndrome: Array, layout: _Layout, field: Field, work: Array, out: Array) -> None:
     syndromes = work[0]
     locator = work[1]
     found = work[2]
@@ -77,7 +71,9 @@ def _correct(syndrome: Array, layout: _Layout, field: _Field, work: Array, out: 
                 syndromes[j] = _power_sum(syndrome, lane, (j - 1) // layout.stride)
             else:
                 syndromes[j] = field.power[2 * field.log[syndromes[j >> 1]]]
-        degree = _berlekamp_massey(syndromes, layout, field, locator, work[3], work[4])
+        degree = berlekamp_massey(field, syndromes[1 : 2 * t + 1], layout.stride, locator, work[3])[
+            0
+        ]
         odd = int(layout.parity_bit >= 0) & (
             _power_sum(syndrome, lane, 2 * t // layout.stride) ^ degree
         )
@@ -91,47 +87,7 @@ def _correct(syndrome: Array, layout: _Layout, field: _Field, work: Array, out: 
 
 
 @inline
-def _berlekamp_massey(
-    syndromes: Array,
-    layout: _Layout,
-    field: _Field,
-    locator: Array,
-    correction: Array,
-    saved: Array,
-) -> int:
-    """The error locator and its length. For narrow-sense roots every second step does nothing."""
-    power = field.power
-    log = field.log
-    size = field.log.size - 1
-    for i in range(locator.size):
-        locator[i] = correction[i] = i == 0
-    degree = 0
-    shift = 1
-    last_log_discrepancy = 0
-    for step in range(1, 2 * layout.t + 1, layout.stride):
-        discrepancy = 0
-        for i in range(degree + 1):
-            discrepancy ^= power[log[locator[i]] + log[syndromes[step - i]]]
-        if discrepancy:
-            scale = (log[discrepancy] - last_log_discrepancy + size) % size
-            for i in range(step + 1):
-                saved[i] = locator[i]
-            for i in range(shift, step + 1):
-                locator[i] ^= power[scale + log[correction[i - shift]]]
-            if 2 * degree < step:
-                degree = step - degree
-                shift = 0
-                last_log_discrepancy = log[discrepancy]
-                for i in range(step + 1):
-                    correction[i] = saved[i]
-        shift += layout.stride
-    return degree
-
-
-@inline
-def _chien_search(
-    locator: Array, degree: int, field: _Field, exponents: Array, found: Array
-) -> int:
+def _chien_search(locator: Array, degree: int, field: Field, exponents: Array, found: Array) -> int:
     """Positions whose exponent x makes locator(alpha^-x) zero. The locator becomes logarithms."""
     size = field.log.size - 1
     count = 0
