@@ -9,6 +9,7 @@ from fadecode.codes.crc import crc
 from fadecode.codes.frame import framed
 from fadecode.codes.frame_keys import read_mask, read_order
 from fadecode.codes.linear import Code, as_mother_code
+from fadecode.codes.reed_solomon import ccsds_rs, reed_solomon
 from fadecode.codes.supplied import from_array, from_file
 from fadecode.errors import InputError, whole_number
 from fadecode.specs import Entry, parsed
@@ -36,6 +37,13 @@ FAMILIES: list[Entry[Code]] = [
         crc,
         "crc:0x19b,k=10,init=5a",
     ),
+    Entry(
+        "rs:N,K[,m=BITS][,poly=HEX][,first=ROOT][,step=S]",
+        "Reed-Solomon; N and K count symbols",
+        reed_solomon,
+        "rs:7,3",
+    ),
+    Entry("ccsds-rs", "CCSDS's (255,223) Reed-Solomon code, in the dual basis", ccsds_rs),
     Entry("lora:N", "LoRa's (N,4), N from 5 to 8", standards.lora, "lora:6"),
     Entry("nr:K", "5G NR's (32,K), K from 3 to 11", standards.nr, "nr:10"),
     Entry("pocsag", "POCSAG's (32,21)", standards.pocsag),

@@ -11,12 +11,20 @@ from fadecode.numerics.sparse import SparseRows
 
 if TYPE_CHECKING:
     from fadecode.codes.linear import Code
+    from fadecode.codes.reed_solomon import ReedSolomon
 
 
 class MotherCode(NamedTuple):
     """The code that this one was shortened, punctured or extended from."""
 
     code: "Code"
+    matching: RateMatching
+
+
+class Symbols(NamedTuple):
+    """The Reed-Solomon code whose binary image the mother word is."""
+
+    code: "ReedSolomon"
     matching: RateMatching
 
 
@@ -92,4 +100,4 @@ class Trellis(NamedTuple):
         return (np.bitwise_count(outputs & kept) for kept in sent @ 2 ** np.arange(sent.shape[1]))
 
 
-Form = MotherCode | TannerGraph | PolarTree | Trellis
+Form = MotherCode | Symbols | TannerGraph | PolarTree | Trellis
