@@ -7,7 +7,8 @@ from typing import Any
 from fadecode.codes import catalogue as codes
 from fadecode.codes.linear import Code
 from fadecode.decoders import maximum_likelihood
-from fadecode.decoders.algebraic import bounded_distance, chase_gmd
+from fadecode.decoders.algebraic import bounded_distance, chase_gmd, reed_solomon
+from fadecode.decoders.algorithm import Algorithm
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.graph import message_passing
 from fadecode.decoders.ordered import flip, orbgrand, osd
@@ -32,6 +33,8 @@ ALGORITHMS = [
     message_passing.BP,
     message_passing.MINSUM,
 ]
+# Each takes the place of the search of its name, on the codes that it does not refuse.
+VARIANTS = reed_solomon.VARIANTS
 # A prefix, the reliability that it gives, the searches that take it, and what that means.
 PREFIXES = [
     ("csi-", "csi", ("soft",), "on hard bits and gains alone"),
@@ -72,7 +75,7 @@ def decoder(spec: DecoderLike, code: str | Code) -> Decoder:
     with explained("decoder", made.name):
         if reason := made.spec.refusal(code):
             fitting = ", ".join(
-                algorithm.usage for algorithm in ALGORITHMS if not algorithm.refusal(code.linear)
+                one.usage for one in ALGORITHMS if not _variant(one, code).refusal(code.linear)
             )
             raise InputError(f"{reason}. These fit {code.name}: {fitting}")
         _ = made.bare_search  # an argument that does not suit the code is refused now too
@@ -83,7 +86,15 @@ def spec_for(spec: DecoderLike, code: Code) -> DecoderSpec:
     """What a decoder is, without building its tables."""
     if isinstance(spec, Decoder):
         return spec.spec
-    return parse_spec(spec) if isinstance(spec, str) else own_spec(spec, code, DECODERS)
+    if not isinstance(spec, str):
+        return own_spec(spec, code, DECODERS)
+    general = parse_spec(spec)
+    return replace(general, algorithm=_variant(general.algorithm, code))
+
+
+def _variant(algorithm: Algorithm, code: Code) -> Algorithm:
+    named = (one for one in VARIANTS if one.name == algorithm.name)
+    return next((one for one in named if not one.refusal(code.linear)), algorithm)
 
 
 def parse_spec(text: str) -> DecoderSpec:

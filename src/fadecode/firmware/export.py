@@ -61,7 +61,7 @@ def export(
     limit = whole_number("max_table_bytes", max_table_bytes, 0, _HIGHEST_LIMIT)
     code = codes.code(code)
     if isinstance(decoder, str):  # one that does not fit the code is refused below, with advice
-        made = Decoder(catalogue.parse_spec(decoder), code)
+        made = Decoder(catalogue.spec_for(decoder, code), code)
     else:
         made = catalogue.decoder(decoder, code)
     try:
@@ -109,7 +109,7 @@ def _advice(decoder: Decoder, limit: int) -> str:
     fitting = []
     for spec in _ALTERNATIVES:
         with contextlib.suppress(InputError):
-            _source(Decoder(catalogue.parse_spec(spec), decoder.code), "code", limit)
+            _source(Decoder(catalogue.spec_for(spec, decoder.code), decoder.code), "code", limit)
             fitting.append(spec)
     if not fitting:
         return f"No decoder of {decoder.code.name} fits"

@@ -4,7 +4,7 @@ Both run the hard decoder on test patterns over the weakest bits, and keep the l
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,11 @@ from fadecode.decoders.algorithm import (
     Algorithm,
     Argument,
     Claims,
+    Search,
     full_diversity,
     too_long,
 )
-from fadecode.decoders.syndromes import Checks
+from fadecode.decoders.syndromes import syndromes_of
 from fadecode.numerics.buffers import Buffer, PerThread
 from fadecode.numerics.elimination import Ranking, any_in_lane, is_unbeatable, rank_lane
 from fadecode.numerics.jit import Array, kernel
@@ -37,9 +38,9 @@ class _Batch(NamedTuple):
 
 
 class _Trials(ABC):
-    def __init__(self, code: Code, ranked: int) -> None:
-        self._hard = bounded_distance(code)
-        self._checks = Checks(code.H)
+    def __init__(self, code: Code, ranked: int, hard: Search) -> None:
+        self._hard = hard
+        self._syndromes = syndromes_of(code)
         self._distances = (code.d_min, code.distance_bounds[0])
         self._ranked = max(ranked, code.d_min)
         self._work = PerThread(lambda: (Ranking.empty(code.n), np.empty(code.n, np.uint8)))
@@ -54,7 +55,7 @@ class _Trials(ABC):
         np.copyto(out, bits)
         (n, count) = bits.shape
         work = self._work.space
-        lanes = np.flatnonzero(self._checks.syndromes(bits).any(axis=0))
+        lanes = np.flatnonzero(self._syndromes(bits).any(axis=0))
         batch = _Batch(
             bits, reliability, self._weakest(count, self._ranked), np.full(count, np.inf), out
         )
@@ -66,14 +67,16 @@ class _Trials(ABC):
             candidates = self._candidates(n, lanes.size)
             _flip_ranks(bits, lanes, batch.weakest, np.array(ranks, np.int64), tests)
             self._hard(tests, NO_RELIABILITY, candidates)
-            found = candidates, self._checks.syndromes(candidates)
+            found = candidates, self._syndromes(candidates)
             lanes = lanes[: _keep_cheapest(batch, lanes, found, erased, self._distances, work)]
 
 
 class Chase(_Trials):
-    def __init__(self, code: Code, bits: int) -> None:
+    def __init__(
+        self, code: Code, bits: int, hard: Callable[[Code], Search] = bounded_distance
+    ) -> None:
         self._bits = min(bits, code.n)
-        super().__init__(code, self._bits)
+        super().__init__(code, self._bits, hard(code))
 
     def trials(self) -> Iterator[Trial]:
         for pattern in range(2**self._bits):
@@ -84,7 +87,7 @@ class Gmd(_Trials):
     """Erase d - 1, d - 3, ... bits. Of a filling and its opposite, one is at most half wrong."""
 
     def __init__(self, code: Code) -> None:
-        super().__init__(code, 0)
+        super().__init__(code, 0, bounded_distance(code))
 
     def trials(self) -> Iterator[Trial]:
         yield [], -1  # the hard decisions are the first filling of every trial

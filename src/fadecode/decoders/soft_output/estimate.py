@@ -44,8 +44,16 @@ def depth(distance: int) -> int:
 
 def random_competitors(code: Code, against: Array, searched: Array | float = 0.0) -> Array:
     """log of their odds against the word; `searched` is the chance of far patterns ruled out."""
-    left = np.maximum(chance_of_changes(against, code.distance_bounds[0]) - searched, 1e-300)
+    symbols = against if code.symbol_bits == 1 else _against_symbols(against, code.symbol_bits)
+    left = np.maximum(chance_of_changes(symbols, code.distance_bounds[0]) - searched, 1e-300)
     return np.asarray(log_density(code) + np.log(left) - log_chance(against))
+
+
+def _against_symbols(against: Array, symbol_bits: int) -> Array:
+    """The log-odds against changing each symbol, which stays only if all its bits do."""
+    bits = against.reshape(-1, symbol_bits, against.shape[1]).astype(np.float64)
+    log_stays = np.minimum(-np.logaddexp(0, -bits).sum(axis=1), -1e-300)
+    return np.asarray(log_stays - np.log(-np.expm1(log_stays)))
 
 
 @kernel

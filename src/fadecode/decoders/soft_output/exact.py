@@ -53,7 +53,7 @@ def exact_competitors(code: Code) -> ExactCompetitors | None:
     """None if the trellis is too wide to hold."""
     if code.k == code.n or (code.k == code.n - 1 and code.d_min == 2):
         rows = dict.fromkeys(range(code.k), 1 if code.k == code.n else 3)
-    elif too_long(code):
+    elif too_long(code) or (code.symbol_bits > 1 and min(code.k, code.n - code.k) > _MOST_SLOTS):
         return None
     else:
         rows = _shortest_rows(code.G)
