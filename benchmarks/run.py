@@ -13,6 +13,7 @@ import firmware
 import modern
 import numba
 import numpy as np
+import reed_solomon
 import resources
 import tail
 import trust
@@ -20,7 +21,7 @@ from llvmlite.binding import get_host_cpu_name
 
 PARTS = [
     chains.speed, chains.stages, chains.links, chains.workers, decoding.flip, decoding.searches,
-    modern.chains, modern.shortcuts,
+    modern.chains, modern.shortcuts, reed_solomon.reed_solomon,
     trust.calibration, trust.rounding, air.air, firmware.firmware,
     tail.times, tail.bounds, tail.diversity,
     resources.startup, resources.memory, resources.streaming, resources.cluster,

@@ -11,7 +11,7 @@ from truth import assert_agrees, noisy, reference
 import fadecode as fc
 from fadecode.files.hex_text import hex_lines, parse_words
 
-DECODERS = {"nr": "minsum:10", "crc": "flip", "m17": "csi-ml", "ccsds": "ml", "rs": "hard"}
+DECODERS = {"nr": "minsum:10", "crc": "flip", "m17": "csi-ml", "ccsds-c": "ml", "": "hard"}
 FRAMED = "golay:24,12,order=Order.txt,mask=a5f00f"
 
 
@@ -22,7 +22,7 @@ def order():
     return order
 
 
-@pytest.mark.parametrize("row", reference("frames.csv")[:-2], ids=lambda row: row["spec"])
+@pytest.mark.parametrize("row", reference("frames.csv"), ids=lambda row: row["spec"])
 def test_other_peoples_frames(row):
     code = fc.code(row["spec"])
     Path("message.hex").write_text(row["message_hex"])

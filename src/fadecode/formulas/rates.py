@@ -13,6 +13,7 @@ from fadecode.errors import InputError
 from fadecode.formulas import bounds
 from fadecode.formulas.bit_channel import BitChannel, receiver_of
 from fadecode.formulas.snr import Snr
+from fadecode.formulas.symbols import fade_error_rate
 from fadecode.formulas.weakest import Reliability, any_of
 from fadecode.link.conditions import Conditions
 
@@ -32,11 +33,14 @@ class CodeParameters:
     k: int
     d: int
     message_first: bool
+    symbol_bits: int = 1  # `hard` counts errors in symbols, and so does d
 
     @classmethod
     def of(cls, code: Code) -> "CodeParameters":
         first = np.array_equal(code.linear.reader.columns, np.arange(code.k))
-        return cls(code.n, code.k, code.d_min, first)
+        if code.linear.symbol_bits > 1:  # an order may part a symbol's bits
+            first = np.array_equal(code.sent_at, np.arange(code.n))
+        return cls(code.n, code.k, code.d_min, first, code.linear.symbol_bits)
 
     @property
     def is_spc(self) -> bool:
@@ -51,6 +55,8 @@ class Rates:
 
 def exact(params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Rates:
     search = _search(params, decoder, link)
+    if search == "hard" and params.symbol_bits > 1 and link.depth == 1:
+        return _hard_on_whole_fades(params, link, ebn0_db)
     snr = symbol_snr(params, link, ebn0_db)
     n = params.n
     fading = link.channel.fading
@@ -111,6 +117,8 @@ def paper_bound(
     """The paper's bound on the WER, on the paper's link."""
     if not (link.modem.is_bpsk and _is_rayleigh(link) and link.knows_gains and link.is_gaussian):
         return None
+    if params.symbol_bits > 1:
+        return None
     g = symbol_snr(params, link, ebn0_db).background
     if decoder.guarantee is Guarantee.WITHIN_T:
         return exact(params, decoder, link, ebn0_db).wer
@@ -124,7 +132,17 @@ def paper_bound(
 
 
 def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> Snr:
-    """Es/N0 of the link with perfect gains that acts like this one; refuses uncovered links."""
+    """Es/N0 of the link with perfect gains that acts like this one, if its bits are independent."""
+    snr = _sample_snr(params, link, ebn0_db)
+    if link.depth is not None and link.modem.bits_per_symbol > 1:
+        raise NoFormula(f"for {link.modem.name} without ideal interleaving")
+    if link.bits_a_fade(params.n) > 1:
+        name = link.channel.name
+        raise NoFormula(f"when bits of a word share a fade, as on {name} at this depth")
+    return snr
+
+
+def _sample_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> Snr:
     channel = link.channel
     modem = link.modem
     if channel.drifts or not (channel.fading or channel.is_steady):
@@ -134,10 +152,7 @@ def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> Snr:
         raise NoFormula(f"for the noise {link.noise.name}, which has memory")
     if not modem.has_exact_rate:
         raise NoFormula("for your own constellation")
-    if link.depth is not None and modem.bits_per_symbol > 1:
-        raise NoFormula(f"for {modem.name} without ideal interleaving")
-    if link.bits_a_fade(params.n) > 1:
-        raise NoFormula(f"when bits of a word share a fade, as on {channel.name} at this depth")
+
     if not link.knows_gains and not (
         modem.is_bpsk and channel.fading and channel.fading.is_rayleigh and not link.pilot_spacing
     ):
@@ -170,7 +185,25 @@ def _search(params: CodeParameters, decoder: DecoderSpec, link: Conditions) -> s
 
 def _hard(params: CodeParameters, p: float) -> Rates:
     t = (params.d - 1) // 2
-    return Rates(bounds.more_than(t, params.n, p), p if t == 0 and params.message_first else None)
+    m = params.symbol_bits
+    wer = bounds.more_than(t, params.n // m, p if m == 1 else float(any_of(m, p)))
+    return Rates(wer, p if t == 0 and params.message_first else None)
+
+
+def _hard_on_whole_fades(params: CodeParameters, link: Conditions, ebn0_db: float) -> Rates:
+    """With no interleaver, symbols fail independently if each is made of whole fades."""
+    modem = link.modem
+    snr = _sample_snr(params, link, ebn0_db)
+    samples = link.channel.block_length
+    fades, rest = divmod(params.symbol_bits, samples * modem.bits_per_symbol)
+    if rest or link.channel.fade_symbols > samples or not params.message_first:
+        raise NoFormula("when symbols of the code share a fade or a sample")
+    if modem.bits_per_symbol > 1 and not modem.is_binary:
+        raise NoFormula(f"for {modem.name} without ideal interleaving")
+    if samples > 1 and not link.knows_gains:
+        raise NoFormula("when bits share the error of a gain's estimate")
+    wrong = float(any_of(fades, fade_error_rate(link.channel.fading, modem, snr, samples)))
+    return Rates(bounds.more_than((params.d - 1) // 2, params.n // params.symbol_bits, wrong))
 
 
 def _equal_gains(params: CodeParameters, search: str, p: float) -> Rates:
