@@ -1,4 +1,4 @@
-"""5G, bit for bit against Sionna, which needs PyTorch: `make test-sionna`."""
+"""5G and LTE, bit for bit against Sionna, which needs PyTorch: `make test-sionna`."""
 
 import itertools
 
@@ -56,3 +56,9 @@ def test_polar_codes_punctured_shortened_and_repeated(link, sizes, lengths):
             theirs = phy.fec.polar.Polar5GEncoder(k, n, f"{link}link")
             code = fc.code(f"nr-polar:{n},{k},link={link}")
             assert (code.encode(messages(k)) == encoded(theirs, messages(k))).all(), (n, k)
+
+
+@pytest.mark.parametrize("k", [40, 48, 504, 512, 528, 1008, 1024, 1056, 2016, 2048, 2112, 6144])
+def test_turbo_codes(k):
+    theirs = phy.fec.turbo.TurboEncoder(constraint_length=4, terminate=True)
+    assert (fc.code(f"lte-turbo:{k}").encode(messages(k)) == encoded(theirs, messages(k))).all()

@@ -9,6 +9,7 @@ from fadecode.codes.crc import crc
 from fadecode.codes.frame import framed
 from fadecode.codes.frame_keys import read_mask, read_order
 from fadecode.codes.linear import Code, as_mother_code
+from fadecode.codes.lte_turbo import lte_turbo
 from fadecode.codes.reed_solomon import ccsds_rs, reed_solomon
 from fadecode.codes.supplied import from_array, from_file
 from fadecode.errors import InputError, whole_number
@@ -43,7 +44,12 @@ FAMILIES: list[Entry[Code]] = [
         reed_solomon,
         "rs:7,3",
     ),
-    Entry("ccsds-rs", "CCSDS's (255,223) Reed-Solomon code, in the dual basis", ccsds_rs),
+    Entry(
+        "ccsds-rs",
+        "CCSDS's (255,223) Reed-Solomon code, in the dual basis",
+        ccsds_rs,
+        "ccsds-rs,shorten=1760",
+    ),
     Entry("lora:N", "LoRa's (N,4), N from 5 to 8", standards.lora, "lora:6"),
     Entry("nr:K", "5G NR's (32,K), K from 3 to 11", standards.nr, "nr:10"),
     Entry("pocsag", "POCSAG's (32,21)", standards.pocsag),
@@ -82,6 +88,12 @@ FAMILIES: list[Entry[Code]] = [
     ),
     Entry("ccsds-conv:K", "CCSDS's convolutional code", standards.ccsds_conv, "ccsds-conv:12"),
     Entry("m17-lsf", "M17's (368,224) link setup frame", standards.m17_lsf),
+    Entry(
+        "lte-turbo:K[,n=N][,rv=0..3]",
+        "LTE's turbo code; n= and rv= give its rate matching",
+        lte_turbo,
+        "lte-turbo:40,n=96",
+    ),
     Entry("file:PATH", "a parity-check matrix in a file", partial(from_file, "H")),
     Entry("gfile:PATH", "a generator matrix in a file", partial(from_file, "G")),
 ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.rate_matching import RateMatching
+from fadecode.numerics.linear_map import LinearMap
 from fadecode.numerics.sparse import SparseRows
 
 if TYPE_CHECKING:
@@ -100,4 +101,13 @@ class Trellis(NamedTuple):
         return (np.bitwise_count(outputs & kept) for kept in sent @ 2 ** np.arange(sent.shape[1]))
 
 
-Form = MotherCode | Symbols | TannerGraph | PolarTree | Trellis
+class Turbo(NamedTuple):
+    """Two recursive systematic encoders, the second on the message in another order."""
+
+    constituent: Trellis
+    positions: Array  # (2, steps, 2): each one's input and parity bit in the mother word
+    encoder: LinearMap  # of the mother word
+    matching: RateMatching
+
+
+Form = MotherCode | Symbols | TannerGraph | PolarTree | Trellis | Turbo

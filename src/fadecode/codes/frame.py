@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
-from fadecode.codes.forms import MotherCode, Symbols
+from fadecode.codes.forms import PolarTree, TannerGraph, Trellis
 from fadecode.codes.linear import Code, from_generator
 from fadecode.codes.structure import Structure
 from fadecode.files.hex_text import as_hex
@@ -131,7 +131,9 @@ def concatenated(outer: Code, inner: Code) -> Code:
     zero = np.zeros(outer.k, np.uint8)
     generator = gf2.multiply(outer.G, inner.linear.G)
     code = from_generator("", generator, Structure(inner.distance_bounds[0]))
-    forms = [form for form in inner.linear.forms if not isinstance(form, MotherCode | Symbols)]
+    forms = [
+        form for form in inner.linear.forms if isinstance(form, TannerGraph | PolarTree | Trellis)
+    ]
     code.forms = [form._replace(is_whole=False) for form in forms]
     order = inner.order if isinstance(inner, Frame) else None
     return framed(code, order, inner.encode(outer.encode(zero)))
