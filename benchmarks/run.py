@@ -21,7 +21,7 @@ from llvmlite.binding import get_host_cpu_name
 
 PARTS = [
     chains.speed, chains.stages, chains.links, chains.workers, decoding.flip, decoding.searches,
-    modern.chains, modern.shortcuts, reed_solomon.reed_solomon,
+    modern.chains, modern.shortcuts, modern.turbo, reed_solomon.reed_solomon,
     trust.calibration, trust.rounding, air.air, firmware.firmware,
     tail.times, tail.bounds, tail.diversity,
     resources.startup, resources.memory, resources.streaming, resources.cluster,

@@ -21,7 +21,7 @@ class Trial:
 
     def __init__(self, algorithm, values=()):
         self.algorithm, self.values = algorithm, values
-        specs = ("bch:15,7", "polar:32,7,crc=0x13")
+        specs = ("bch:15,7", "polar:32,7,crc=0x13", "lte-turbo:40")
         self.code = next(code for code in map(code_for, specs) if not algorithm.refusal(code))
         self.words, self.bits, self.sizes = noisy(self.code, 3000)
         self.decoded = self.decode(self.bits, self.sizes)

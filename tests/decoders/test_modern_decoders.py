@@ -13,7 +13,7 @@ from fadecode.codes.forms import PolarTree
 def test_published_rates(row):
     theirs = int(row["frame_errors"]) / int(row["frames"])
     point = row["code"], row["decoder"], float(row["ebn0_db"])
-    ours = fc.simulate(*point, channel="awgn", errors=2 * int(row["frame_errors"]))[0]
+    ours = fc.simulate(*point, channel=row["channel"], errors=2 * int(row["frame_errors"]))[0]
     spread = np.sqrt((1 - theirs) * (1 / int(row["frame_errors"]) + 1 / ours["frame_errors"]))
     assert abs(np.log(ours["fer"] / theirs)) < SIGMAS * spread
 

@@ -17,6 +17,7 @@ from fadecode.decoders.reliability.correction import Correction
 from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.decoders.supplied import WordDecoder, own_spec
+from fadecode.decoders.trellis import turbo
 from fadecode.errors import InputError, real_number, whole_number
 from fadecode.specs import explained, parsed
 
@@ -32,6 +33,7 @@ ALGORITHMS = [
     list_decoder.SCL,
     message_passing.BP,
     message_passing.MINSUM,
+    turbo.TURBO,
 ]
 # Each takes the place of the search of its name, on the codes that it does not refuse.
 VARIANTS = reed_solomon.VARIANTS

@@ -205,7 +205,12 @@ def _extreme(name: str) -> Callable[..., Any]:
 
 def _size(builder: Any, _is_float: bool, a: Any) -> Any:
     kind = ir.FunctionType(a.type, [a.type])
-    return builder.call(_declared(builder.module, kind, f"llvm.fabs.v{WIDTH}f32"), [a])
+    return builder.call(
+        _declared(
+            builder.module, kind, f"llvm.fabs.v{a.type.count}{a.type.element.intrinsic_name}"
+        ),
+        [a],
+    )
 
 
 def ones_in_lanes(vector: Vector) -> Vector:

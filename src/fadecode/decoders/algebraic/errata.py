@@ -118,7 +118,7 @@ def _likeliest_errata(
     count = 0
     for erased in range(len(erasures) + 1):
         short = int(space.lengths[1] < space.lengths[0])
-        length = np.int64(space.lengths[short])
+        length = int(np.int64(space.lengths[short]))
         if space.is_new[short] and erased >= fewest and length < space.lengths[1 - short]:
             space.is_new[short] = False
             if _find_errata(space.error_locators[short], length, erased, tables, space):

@@ -1,0 +1,199 @@
+"""Turbo decoding (Berrou, Glavieux and Thitimajshima, 1993), a word a lane.
+
+Two forward-backward passes take turns, and each gives the other its extrinsic LLRs. Max-log-MAP
+overstates those, so it scales them (Vogt and Finger, 2000).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fadecode.codes.forms import Turbo
+from fadecode.codes.linear import Code
+from fadecode.decoders.algorithm import Algorithm, Argument
+from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
+from fadecode.decoders.soft_output.estimate import odds_against, random_competitors
+from fadecode.decoders.trellis import bcjr
+from fadecode.numerics.buffers import Buffer, PerThread, aligned
+from fadecode.numerics.jit import Array, inline, kernel
+from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store
+
+_EXTRINSIC_SCALE = 0.75
+_STEADY_PASSES = 2  # a word is done once so many in a row change none of its bits
+_SYSTEMATIC, _PARITY, _PRIOR = range(0, 3 * WIDTH, WIDTH)
+
+
+class Schedule(NamedTuple):
+    positions: Array
+    partners: Array  # (2, k): the step at which the other decoder has the same bit
+    message_bits: Array  # (2, k)
+    branches: Array
+    exits: Array
+    passes: int
+    scale: float
+    exact: tuple[int, ...]  # empty for max-log-MAP; the compiler knows a tuple's length
+    steady_passes: int = _STEADY_PASSES
+
+
+class _Space(NamedTuple):
+    """The last axis of each array of floats is a vector's lanes."""
+
+    llrs: Array  # (2, steps, 3): each decoder's systematic, parity and prior LLRs
+    alpha: Array  # (steps, states)
+    beta: Array  # (2, states): after and before a step
+    gamma: Array
+    margin: Array  # the least size of a posterior LLR in the last pass
+    decisions: Array  # (k,): a bit a lane
+    steady: Array  # for each lane, the passes since a bit changed
+
+
+def _space(steps: int, states: int) -> _Space:
+    rows = (2, steps, 3), (steps, states), (2, states), (4,), ()
+    floats = [aligned((*shape, WIDTH), np.float32) for shape in rows]
+    return _Space._make([*floats, np.empty(steps, np.uint16), np.empty(WIDTH, np.int64)])
+
+
+class TurboDecoder:
+    def __init__(self, code: Code, iterations: int, exact: int) -> None:
+        self._code = code
+        trellis, positions, self._encoder, matching = code.form(Turbo)
+        interleaver = np.searchsorted(positions[0, : trellis.k, 0], positions[1, : trellis.k, 0])
+        self.schedule = Schedule(
+            positions=positions,
+            partners=np.array([np.argsort(interleaver), interleaver]),
+            message_bits=np.array([np.arange(trellis.k), interleaver]),
+            branches=bcjr.branches_of(trellis, WIDTH),
+            exits=bcjr.exits_of(trellis),
+            passes=2 * iterations,
+            scale=1.0 if exact else _EXTRINSIC_SCALE,
+            exact=(0,) * exact,
+        )
+        self._recovery = RateRecovery(matching)
+        self._work = PerThread(lambda: _space(trellis.steps, 2**trellis.memory))
+        self._messages = Buffer(np.uint8)
+        self._words = Buffer(np.uint8)
+
+    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
+        self._decode(bits, reliability, out)
+
+    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
+        """A near one changes the least sure bit; far ones are taken to lie at random.
+
+        Evidence comes back round the two decoders, so a posterior overstates it. The correction
+        is fitted to simulations of K = 40.
+        """
+        margins = self._decode(bits, log_odds, out)
+        far = random_competitors(self._code, odds_against(bits, log_odds, out))
+        return np.asarray(np.logaddexp(-margins / 2 - 2, far))
+
+    def _decode(self, bits: Array, reliability: Array, out: Array) -> Array:
+        lanes = bits.shape[1]
+        llr = self._recovery.llrs(bits, reliability)
+        messages = self._messages(self._encoder.width, lanes)
+        margins = np.empty(lanes)
+        _iterate(llr, self.schedule, self._work.space, messages, margins)
+        words = self._encoder.multiply(messages, self._words(self._encoder.height, lanes))
+        np.negative(words.view(np.int8), out=llr[: len(words)])
+        is_changed = np.ones((1, lanes), np.uint8)
+        if self.schedule.exact:  # its likeliest bits need not make the likeliest word
+            self._code.checker.any_nonzero(bits, is_changed)
+        self._recovery.words(llr, is_changed[0], bits, out)
+        return margins
+
+
+@kernel
+def _iterate(
+    llr: Array, schedule: Schedule, space: _Space, messages: Array, margins: Array
+) -> None:
+    for first in range(0, llr.shape[1], WIDTH):
+        words = min(WIDTH, llr.shape[1] - first)
+        _take_words(llr, first, schedule.positions, space)
+        running = (1 << words) - 1
+        for number in range(schedule.passes):
+            changed = _forward_backward(number & 1, running, schedule, space)
+            for lane in range(words):
+                if running >> lane & 1:
+                    margins[first + lane] = space.margin[lane]
+                    is_steady = number > 0 and not changed >> lane & 1 and space.margin[lane] > 0
+                    space.steady[lane] = space.steady[lane] + 1 if is_steady else 0
+                    running ^= (space.steady[lane] == schedule.steady_passes) << lane
+            if not running:
+                break
+        for i in range(len(messages)):
+            row = messages[i, first:]
+            for lane in range(words):
+                row[lane] = space.decisions[i] >> lane & 1
+
+
+@inline
+def _take_words(llr: Array, first: int, positions: Array, space: _Space) -> None:
+    for decoder in range(2):
+        for step in range(positions.shape[1]):
+            own = space.llrs[decoder, step]
+            store(own, _SYSTEMATIC, load(llr, positions[decoder, step, 0] * llr.shape[1] + first))
+            store(own, _PARITY, load(llr, positions[decoder, step, 1] * llr.shape[1] + first))
+            store(own, _PRIOR, 0)
+
+
+@inline
+def _forward_backward(decoder: int, running: int, schedule: Schedule, space: _Space) -> int:
+    """Decides the bits of the lanes that are `running`, and gives those in which any changed."""
+    domain = bcjr.LOG_MAP if len(schedule.exact) else bcjr.MAX_LOG_MAP
+    gamma = space.gamma
+    alpha = space.alpha
+    llrs = space.llrs[decoder]
+    steps = len(alpha)
+    bcjr.start_in(0, domain, alpha[0])
+    for step in range(steps - 1):
+        bit = load(llrs[step], _SYSTEMATIC) + load(llrs[step], _PRIOR)
+        parity = load(llrs[step], _PARITY)
+        store(gamma, 0, max(-bit, 0) + max(-parity, 0))
+        store(gamma, WIDTH, max(bit, 0) + max(-parity, 0))
+        store(gamma, 2 * WIDTH, max(-bit, 0) + max(parity, 0))
+        store(gamma, 3 * WIDTH, max(bit, 0) + max(parity, 0))
+        bcjr.forward_step(schedule.branches, gamma, alpha[step], domain, alpha[step + 1])
+
+    changed = 0
+    margin = full_like(gamma, CERTAIN)
+    bcjr.start_in(0, domain, space.beta[steps & 1])
+    for step in range(steps - 1, -1, -1):
+        bit = load(llrs[step], _SYSTEMATIC) + load(llrs[step], _PRIOR)
+        parity = load(llrs[step], _PARITY)
+        store(gamma, 0, max(-bit, 0))
+        store(gamma, WIDTH, max(bit, 0))
+        store(gamma, 2 * WIDTH, max(-parity, 0))
+        store(gamma, 3 * WIDTH, max(parity, 0))
+        after = space.beta[~step & 1]
+        before = space.beta[step & 1]
+        extrinsic = bcjr.backward_step(schedule.exits, gamma, alpha[step], after, domain, before)
+        if step < schedule.partners.shape[1]:
+            prior = max(min(extrinsic * schedule.scale, CERTAIN), -CERTAIN)
+            store(space.llrs[1 - decoder, schedule.partners[decoder, step]], _PRIOR, prior)
+            posterior = bit + extrinsic
+            margin = min(margin, abs(posterior))
+            i = schedule.message_bits[decoder, step]
+            flips = (space.decisions[i] ^ mask_bits(posterior < 0)) & running
+            space.decisions[i] ^= flips
+            changed |= flips
+    store(space.margin, 0, margin)
+    return changed
+
+
+def _needs_turbo(code: Code) -> str | None:
+    return None if code.offers(Turbo) else "it needs a turbo code"
+
+
+def _turbo_identity(code: Code) -> object:
+    turbo = code.form(Turbo)
+    return turbo.positions, turbo.matching
+
+
+TURBO = Algorithm(
+    "turbo",
+    "scaled max-log-MAP on a turbo code; exact=1 for log-MAP",
+    TurboDecoder,
+    (Argument("ITERATIONS", range(1, 101)), Argument("exact", range(2), 0)),
+    examples=(":4,exact=1", ":4"),
+    refusal=_needs_turbo,
+    form=_turbo_identity,
+)
