@@ -1,6 +1,6 @@
-"""The odds of all competing codewords against one, by the forward pass of BCJR (Bahl et al., 1974).
+"""The odds of all competing codewords of a block code against one, as a sum over its trellis.
 
-It runs on the minimal trellis, from a generator whose rows start and end in different places
+That is the minimal trellis, from a generator whose rows start and end in different places
 (McEliece, 1996). A state says which of the rows that span a position are in the word. All terms are
 positive, so nothing cancels.
 """
@@ -10,47 +10,36 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fadecode.codes.forms import Trellis
 from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import too_long
+from fadecode.decoders.soft_output.competitors import Competitors
+from fadecode.decoders.soft_output.register import RegisterCompetitors
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, count_ones, inline, kernel
 
 _MOST_SLOTS = 20
-_LINEAR_COST = 300  # a word that overrides more than this is weighed in logarithms
 
 
-class ExactCompetitors:
+class _MinimalTrellis(Competitors):
     def __init__(self, steps: Array) -> None:
         """Each position's open rows, whether the last is new, those with a 1, and which ends."""
         self._steps = steps
         self._states = 1 << int(steps[:, 0].max())
-        self.branches = int((2.0 ** steps[:, 0]).sum())
+        super().__init__(int((2.0 ** steps[:, 0]).sum()))
         self._sums = Buffer(np.float64)
-        self._odds = Buffer(np.float64)
 
-    def __call__(self, against: Array) -> Array:
-        """log of the sum, from the (n, lanes) log-odds of each bit against changing it."""
-        with np.errstate(over="ignore", divide="ignore"):
-            odds = np.exp(
-                np.negative(against, out=self._odds(*against.shape)), out=self._odds(*against.shape)
-            )
-            total = np.log(self._pass(odds, False))
-        extreme = np.flatnonzero(
-            ~(total < np.inf) | (np.minimum(against, 0).sum(axis=0) < -_LINEAR_COST)
-        )
-        if extreme.size:
-            total[extreme] = self._pass(-np.take(against, extreme, axis=1).astype(float), True)
-        return np.asarray(total)
-
-    def _pass(self, odds: Array, in_logs: bool) -> Array:
+    def summed(self, odds: Array, in_logs: bool) -> Array:
         tile = min(max(4096 // self._states, 8), 256)
         out = np.empty(odds.shape[1])
         _forward(self._steps, odds, in_logs, self._sums(self._states, tile), out)
         return out
 
 
-def exact_competitors(code: Code) -> ExactCompetitors | None:
+def exact_competitors(code: Code) -> Competitors | None:
     """None if the trellis is too wide to hold."""
+    if (trellis := code.offers(Trellis)) and trellis.is_plain:
+        return RegisterCompetitors(trellis)
     if code.k == code.n or (code.k == code.n - 1 and code.d_min == 2):
         rows = dict.fromkeys(range(code.k), 1 if code.k == code.n else 3)
     elif too_long(code) or (code.symbol_bits > 1 and min(code.k, code.n - code.k) > _MOST_SLOTS):
@@ -62,7 +51,7 @@ def exact_competitors(code: Code) -> ExactCompetitors | None:
         if step[0] > _MOST_SLOTS:
             return None
         steps.append(step)
-    return ExactCompetitors(np.array(steps))
+    return _MinimalTrellis(np.array(steps))
 
 
 def _shortest_rows(generator: Array) -> dict[int, int]:
