@@ -6,12 +6,13 @@ from functools import cache
 
 import numpy as np
 
+from fadecode.arrays import Array
 from fadecode.codes.polynomial import field_powers
 from fadecode.codes.structure import PARITY_BIT, BchRoots
 from fadecode.firmware.code_tables import CodeTables
 from fadecode.firmware.program import Constant, Program, Table
 
-_SMALL_TABLE = 1024  # bytes: about as much as the code of an algebraic decoder
+_SMALL_TABLE = 2048  # bytes: about twice the code of an algebraic decoder, which is far slower
 _LONGEST_SEARCH = 1 << 16
 
 
@@ -68,28 +69,33 @@ def _table(tables: CodeTables, t: int, count: int) -> Program:
     )
 
 
-def _berlekamp(roots: BchRoots) -> Program:
-    power = field_powers(roots.m)
-    size = 1 + (roots.m > 8)
-    exponents = np.array(roots.exponents)
-    parity_bit = roots.exponents.index(PARITY_BIT) if PARITY_BIT in roots.exponents else None
-    listed = {
-        "POWER": (power, f"The powers of alpha in GF(2^{roots.m})."),
-        "LOGARITHM": (np.append(0, np.argsort(power)), "Their inverse; 0 has none."),
-        "EXPONENT": (np.maximum(exponents, 0), "The power of x that each bit stands for."),
-    }
+def field_program(powers: Array, first_root: int, sums: int) -> Program:
+    """A finite field, and the roots in a row that Berlekamp-Massey works on."""
+    size = 1 + (powers.size > 255)
+    logs = np.append(0, np.argsort(powers))
+    meaning = f"The powers of alpha in GF({logs.size})."
     return Program(
+        settings={"element_bits": 8 * size, "first_root": first_root},
+        constants={
+            "NONZERO": Constant(powers.size, "elements of the field"),
+            "FIRST_ROOT": Constant(first_root % powers.size, "as a power of alpha"),
+            "SUMS": Constant(sums, "values of a word at the code's roots"),
+        },
+        tables={
+            "POWER": Table("element", powers.size, size, meaning, powers.copy),
+            "LOGARITHM": Table("element", logs.size, size, "Their inverse; 0 has none.", logs.copy),
+        },
+        array_bytes=(3 * sums + 4) * size,
+    )
+
+
+def _berlekamp(roots: BchRoots) -> Program:
+    exponents = np.maximum(roots.exponents, 0)
+    parity_bit = roots.exponents.index(PARITY_BIT) if PARITY_BIT in roots.exponents else None
+    meaning = "The power of x that each bit stands for."
+    return field_program(field_powers(roots.m), roots.first, 2 * roots.t) | Program(
         "by Berlekamp-Massey",
-        {"locator": "berlekamp", "element_bits": 8 * size}
-        | {"parity_bit": parity_bit, "first_root": roots.first},
-        {
-            "NONZERO": Constant(power.size, "elements of the field"),
-            "FIRST_ROOT": Constant(roots.first % power.size, "as a power of alpha"),
-            "PARITY_BIT": Constant(parity_bit or 0, "which the roots do not check"),
-        },
-        {
-            name: Table("element", values.size, size, meaning, values.copy)
-            for name, (values, meaning) in listed.items()
-        },
-        (6 * roots.t + 2) * size,
+        {"locator": "berlekamp", "parity_bit": parity_bit},
+        {"PARITY_BIT": Constant(parity_bit or 0, "which the roots do not check")},
+        {"EXPONENT": Table("element", exponents.size, 1 + (roots.m > 8), meaning, exponents.copy)},
     )
