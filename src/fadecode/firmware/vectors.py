@@ -1,5 +1,6 @@
 """Inputs that make a decoder work, tie and give up, with the library's answers."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,11 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.decoders.batching import decode_words, on_frames
 from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.reliability.correction import NO_CORRECTION
+from fadecode.firmware.reliability import step_of
 
 _BITS = 4096  # of all vectors' words, so that they fit a small target
+_CLOSE_CALL = 0.2  # nats from the threshold, within which whole numbers may decide otherwise
 
 
 class Vector(NamedTuple):
@@ -19,14 +23,25 @@ class Vector(NamedTuple):
 
 def decode_bytes(decoder: Decoder, bits: Array, reliability: Array) -> tuple[Array, Array]:
     """What `NAME_decode` must write and return. The bytes are rounded already."""
-    words = decode_words(
-        on_frames(decoder.code, decoder.bare_search),
-        decoder.code.n,
-        bits,
-        reliability,
-        "reliability",
-    )
-    return words, np.where(decoder.code.is_codeword(words), (words != bits).sum(axis=-1), -1)
+    code = decoder.code
+    spec = decoder.spec
+    log_odds = reliability * step_of(spec)
+    steering = reliability if spec.algorithm.claims.is_scale_free else log_odds
+    words = decode_words(on_frames(code, decoder.bare_search), code.n, bits, steering, "bytes")
+    passes = code.is_codeword(words)
+    if spec.accept:
+        passes &= _margins(decoder, bits, reliability) >= 0
+    words = np.where(passes[:, None], words, bits)
+    return words, np.where(passes, (words != bits).sum(axis=-1), -1)
+
+
+def _margins(decoder: Decoder, bits: Array, reliability: Array) -> Array:
+    """By how many nats each word's odds exceed those that `accept=` asks for."""
+    from scipy.special import logit
+
+    bare = replace(decoder.spec, rounding=None, correction=NO_CORRECTION)
+    doubt = Decoder(bare, decoder.code).assess(bits, reliability * step_of(decoder.spec)).doubt
+    return np.asarray(-logit(doubt) - logit(decoder.spec.accept))
 
 
 def vectors(decoder: Decoder) -> list[Vector]:
@@ -41,8 +56,10 @@ def vectors(decoder: Decoder) -> list[Vector]:
     ranks = (reliability + tops * rng.random(sent.shape) / 2).argsort(axis=1).argsort(axis=1)
     bits = sent ^ (ranks < np.ceil(np.linspace(0, code.d_min + 1, count))[:, None])
     words, changed = decode_bytes(decoder, bits, reliability)
+    kept = np.arange(count)
+    if decoder.spec.accept:
+        kept = kept[abs(_margins(decoder, bits, reliability)) > _CLOSE_CALL]
     arrays = [one.tolist() for one in (messages, sent, bits, words, code.message(words))]
     return [
-        Vector([one[i] for one in arrays], int(changed[i]), reliability[i].tolist())
-        for i in range(count)
+        Vector([one[i] for one in arrays], int(changed[i]), reliability[i].tolist()) for i in kept
     ]

@@ -75,6 +75,10 @@ class SoftOutput:
     def is_exact(self) -> bool:
         return self._exact is not None
 
+    @property
+    def is_from_the_search(self) -> bool:
+        return self._with_competitors is not None
+
     def __call__(self, bits: Array, log_odds: Array, out: Array) -> tuple[Array, Array]:
         """Decode lanes, put the bits back where rejected, and give the doubts and the verdicts."""
         if self._with_competitors:

@@ -23,7 +23,6 @@ _MOST_SLOTS = 20
 
 class _MinimalTrellis(Competitors):
     def __init__(self, steps: Array) -> None:
-        """Each position's open rows, whether the last is new, those with a 1, and which ends."""
         self._steps = steps
         self._states = 1 << int(steps[:, 0].max())
         super().__init__(int((2.0 ** steps[:, 0]).sum()))
@@ -40,6 +39,12 @@ def exact_competitors(code: Code) -> Competitors | None:
     """None if the trellis is too wide to hold."""
     if (trellis := code.offers(Trellis)) and trellis.is_plain:
         return RegisterCompetitors(trellis)
+    steps = minimal_trellis(code)
+    return None if steps is None else _MinimalTrellis(steps)
+
+
+def minimal_trellis(code: Code) -> Array | None:
+    """Each position's open rows, whether the last is new, those with a 1, and which one ends."""
     if code.k == code.n or (code.k == code.n - 1 and code.d_min == 2):
         rows = dict.fromkeys(range(code.k), 1 if code.k == code.n else 3)
     elif too_long(code) or (code.symbol_bits > 1 and min(code.k, code.n - code.k) > _MOST_SLOTS):
@@ -51,7 +56,7 @@ def exact_competitors(code: Code) -> Competitors | None:
         if step[0] > _MOST_SLOTS:
             return None
         steps.append(step)
-    return _MinimalTrellis(np.array(steps))
+    return np.array(steps)
 
 
 def _shortest_rows(generator: Array) -> dict[int, int]:
