@@ -37,12 +37,28 @@ class CodeTables:
 
         return Table("syndrome", count, self.syndrome_bytes, meaning, limbs)
 
+    def _nibbles(self) -> Table:
+        def sums() -> list[int]:
+            columns = self.columns + [0] * (-self.code.n % 8)
+            table = []
+            for first in range(0, len(columns), 4):
+                values = [0]
+                for column in reversed(columns[first : first + 4]):
+                    values += [value ^ column for value in values]
+                table += values
+            return table
+
+        meaning = "The checks that each value fails, for each half of a packed byte."
+        return self.syndromes(32 * -(-self.code.n // 8), meaning, sums)
+
     def program(self) -> Program:
         code = self.code
         trellis = code.offers(Trellis)
         if trellis and not trellis.matching.only_punctures:
             trellis = None
         settings: dict[str, object] = {
+            "encoder": "bits",
+            "syndrome_bytes": self.syndrome_bytes,
             "limbs": self._limbs,
             "limb_bits": self._limb_bits,
             "zero": "{{0}}" if self._limbs > 1 else "0",
@@ -62,10 +78,13 @@ class CodeTables:
             "COLUMNS": self.syndromes(code.n, "The checks on each bit.", lambda: self.columns),
             "FREE_AT": byte_table(self._free_at, f"Where each {free} lies.", "position"),
             "CHECK_AT": byte_table(np.array(self._check_at), "Each check's own bit.", "position"),
+            "NIBBLES": self._nibbles(),
             "GENERATOR": bit_table(code.G, "The word of each message bit."),
-            "READER": bit_table(code.reader.dense(), "The bits that sum to each message bit."),
+            "READER": byte_table(
+                np.packbits(code.reader.dense(), axis=1), "The bits that sum to each message bit."
+            ),
         }
-        common = Program("", settings, constants, tables)
+        common = Program("", settings, constants, tables, -(-code.n // 8))
         return common | _register(trellis) if trellis else common
 
 

@@ -3,24 +3,22 @@
 import contextlib
 import re
 import shlex
-from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from fadecode.codes import catalogue as codes
 from fadecode.codes.linear import Code
 from fadecode.decoders import catalogue
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
 from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.output import PathLike
-from fadecode.firmware.code_tables import CodeTables, frame_program
+from fadecode.firmware.acceptance import acceptance
+from fadecode.firmware.code_tables import frame_program
+from fadecode.firmware.packing import with_packing
+from fadecode.firmware.reliability import reliability_bytes
 from fadecode.firmware.rendering import Source, template
 from fadecode.firmware.searches import check_exportable, programs
 from fadecode.firmware.signed_files import write_all
 from fadecode.firmware.vectors import vectors
-from fadecode.modems.catalogue import modem
 from fadecode.reports.table import Results
 
 _USUAL_LIMIT = 1 << 16
@@ -28,7 +26,7 @@ _HIGHEST_LIMIT = 1 << 24
 # what compilers keep on the stack beside the arrays
 _FRAME_BYTES = 224
 _SYNDROME_COPIES = 20
-_ALTERNATIVES = ("hard", "flip", "chase:4", "osd:2", "ml")
+_ALTERNATIVES = ("hard", "flip", "chase:4", "gmd", "osd:2", "ml")
 _RESERVED = """auto break case char const continue default do double else enum extern float for goto
 if inline int long register restrict return short signed sizeof static stdint string struct switch
 typedef union unsigned void volatile while"""
@@ -45,7 +43,8 @@ def export(
     """Write an encoder and a decoder in C99: NAME.h, NAME.c and NAME_test.c, in the folder `out`.
 
     Given the same reliability bytes, the C gives the library's word on every input. The header
-    says how to make those bytes. `max_table_bytes` limits the constant tables, and also the
+    says how to make those bytes. Words go in and out a bit a byte, or packed.
+    `max_table_bytes` limits the constant tables, and also the
     tables that a trellis builds on the stack. The row returned has both sizes, in bytes.
 
     >>> export("spc:8", "flip", "firmware", name="spc")[0]["method"]
@@ -68,18 +67,18 @@ def export(
         source = _source(made, name, limit)
     except InputError as error:
         raise InputError(f"cannot export {made.name}: {error}. {_advice(made, limit)}") from None
-    copies = (
-        _SYNDROME_COPIES * CodeTables(made.code.linear).syndrome_bytes * source.uses("syndrome")
-    )
+    syndrome_bytes = source.program.settings["syndrome_bytes"] if source.uses("syndrome") else 0
     facts = {
         "method": source.program.method,
         "table_bytes": source.table_bytes,
-        "stack_bytes": source.program.array_bytes + _FRAME_BYTES + copies,
+        "stack_bytes": source.program.array_bytes
+        + _FRAME_BYTES
+        + _SYNDROME_COPIES * syndrome_bytes,
     }
     command = ["--code", made.code.name, "--decoder", made.name, "--name", name]
     command += ["--max-table-bytes", str(limit)] * (limit != _USUAL_LIMIT)
     context = {"name": name, "code": made.code, "decoder": made}
-    header = context | facts | _reliability_bytes(made)
+    header = context | facts | reliability_bytes(made)
     header["command"] = shlex.join(["fadecode", "export", *command, "--out", "."])
     texts = {
         f"{name}.h": template("header.h").render(header),
@@ -93,11 +92,11 @@ def export(
 
 def _source(decoder: Decoder, name: str, limit: int) -> Source:
     check_exportable(decoder)
-    tables = CodeTables(decoder.code.linear)
     needs = []
-    common = tables.program() | frame_program(decoder.code)
-    for program in programs(decoder, tables):
-        source = Source(common | program, name=name, code=decoder.code)
+    around = frame_program(decoder.code) | acceptance(decoder)
+    context = {"name": name, "code": decoder.code} | reliability_bytes(decoder)
+    for program in (x for own in programs(decoder) for x in with_packing(own | around, decoder)):
+        source = Source(program, **context)
         needs.append(max(source.table_bytes, program.work_table_bytes))
         if needs[-1] <= limit:
             return source
@@ -114,23 +113,3 @@ def _advice(decoder: Decoder, limit: int) -> str:
     if not fitting:
         return f"No decoder of {decoder.code.name} fits"
     return f"For {decoder.code.name} these fit, with any csi- form: {', '.join(fitting)}"
-
-
-def _reliability_bytes(decoder: Decoder) -> dict[str, object]:
-    """What the header says of them."""
-    spec = decoder.spec
-    snr_db = np.arange(-20, 16)
-    rounding = spec.rounding or Rounding(8, DEFAULT_STEPS[8])
-    log_odds = modem("bpsk").gain_reliability(10 ** (snr_db / 20), 1)
-    levels = replace(spec, rounding=rounding).steering(log_odds)
-    key = "" if spec.rounding else ",bits=8" if ":" in spec.name else ":bits=8"
-    return {
-        "reliability": spec.reliability if spec.algorithm.reliability != "none" else "none",
-        "only_ranks": spec.algorithm.reliability == "gain",
-        "rounding": rounding,
-        "scale": decoder.scale,
-        "floor": decoder.floor if spec.is_floored else 0,
-        "top": 2**rounding.bits - 1,
-        "gain_table": list(zip(snr_db.tolist(), levels.tolist(), strict=True)),
-        "simulated": spec.name + key,
-    }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,13 +22,17 @@ class Table(NamedTuple):
     meaning: str
     make: Callable[[], ArrayLike]  # (rows,) or (rows, columns); called only once it is to fit
 
+    @property
+    def size(self) -> int:
+        return self.rows * self.row_bytes
+
 
 @dataclass(frozen=True)
 class Program:
     """Programs add up with `|`."""
 
     method: str = ""  # in words
-    settings: dict[str, object] = field(default_factory=dict)  # for the templates
+    settings: dict[str, Any] = field(default_factory=dict)  # for the templates
     constants: dict[str, Constant] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     array_bytes: int = 0  # on the stack

@@ -40,18 +40,22 @@ class Source:
         self.program = program
         self._context = context | program.settings
         self._used: set[str] = set()
-        parts = ["encode.c", f"decode/{program.settings['search']}.c"]
-        self._context |= {"core": context["name"], "linkage": ""}
-        if program.settings["is_frame"]:
-            self._context |= {"core": f"{context['name']}_linear", "linkage": "static "}
-            parts.append("frame.c")
+        settings = program.settings
+        parts = [f"encode/{settings['encoder']}.c", f"decode/{settings['search']}.c"]
+        core = context["name"] + "_linear" * bool(settings["is_frame"])
+        linkage = "static " if settings["is_frame"] else ""
+        decoder = "static int search" if settings["accept"] else f"{linkage}int {core}_decode"
+        self._context |= {"core": core, "linkage": linkage, "decoder": decoder}
+        parts += ["accept.c"] if settings["accept"] else []
+        parts += ["frame.c"] if settings["is_frame"] else []
+        parts += [f"packed/{settings['packed']}.c", "reliability.c"]
         self._functions = [self._note(template(name).render(self._context)) for name in parts]
         for name in reversed(_SHARED):
             self._functions[:0] = self._blocks(f"shared/{name}.c")
         self._tables = {name: one for name, one in program.tables.items() if name in self._used}
         self._used |= {table.ctype for table in self._tables.values()}
         self._types = self._blocks("shared/types.c")
-        self.table_bytes = sum(table.rows * table.row_bytes for table in self._tables.values())
+        self.table_bytes = sum(table.size for table in self._tables.values())
 
     def text(self) -> str:
         constants = "".join(

@@ -12,6 +12,7 @@ from fadecode.decoders.maximum_likelihood import Method, method_for
 from fadecode.decoders.ordered import flip, osd
 from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.errors import InputError
+from fadecode.firmware import reed_solomon
 from fadecode.firmware.code_tables import LONGEST, CodeTables
 from fadecode.firmware.locators import locators
 from fadecode.firmware.program import Constant, Program, bit_table
@@ -19,19 +20,21 @@ from fadecode.firmware.program import Constant, Program, bit_table
 _HIGHEST_ORDER = 2
 _LONGEST_CONVOLUTIONAL = 1024
 _DETECT = Program("correct nothing", {"search": "detect"})
-_PARITY = Program("flip the weakest bit", {"search": "parity"})
+_PARITY = Program("flip the weakest bit", {"search": "parity", "packed": "parity"})
 _FAINT = {"UNIT": Constant(2 * _LONGEST_CONVOLUTIONAL, "of a cost; above N")}
 
 
 def check_exportable(decoder: Decoder) -> None:
     spec = decoder.spec
     code = decoder.code.linear
-    if spec.is_own or spec.algorithm not in _SEARCHES:
+    if spec.is_own or spec.algorithm not in (*_SEARCHES, *reed_solomon.ALGORITHMS):
         raise InputError("it has no C template")
     if spec.is_hard_input:
         raise InputError(f"export {spec.algorithm.usage}, and give all bits the same reliability")
-    if spec.accept or spec.present < 1:
-        raise InputError("accept= and present= need floating point")
+    if spec.present < 1 and not spec.accept:
+        raise InputError("present= changes no word without accept=")
+    if spec.algorithm in reed_solomon.ALGORITHMS:
+        return
     if spec.algorithm is osd.OSD and spec.values[0] > _HIGHEST_ORDER:
         raise InputError(f"the order may be at most {_HIGHEST_ORDER}")
     is_viterbi = spec.algorithm is maximum_likelihood.ML and method_for(code) is Method.VITERBI
@@ -43,13 +46,24 @@ def check_exportable(decoder: Decoder) -> None:
         raise InputError(reason)
 
 
-def programs(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+def programs(decoder: Decoder) -> Iterator[Program]:
+    if decoder.spec.algorithm in reed_solomon.ALGORITHMS:
+        yield reed_solomon.program(decoder)
+        return
+    tables = CodeTables(decoder.code.linear)
+    common = tables.program()
     if decoder.bare_search is keep_bits:
-        yield _DETECT
+        yield common | _DETECT
     elif decoder.bare_search is flip_weakest:
-        yield _PARITY
+        yield common | _PARITY
     else:
-        yield from _SEARCHES[decoder.spec.algorithm](decoder, tables)
+        yield from (common | own for own in _SEARCHES[decoder.spec.algorithm](decoder, tables))
+
+
+def _by_errors(method: str, search: str, most: int) -> Program:
+    """A search that turns a syndrome into the positions of errors, whatever holds the bits."""
+    constants = {"MOST_ERRORS": Constant(most, "that it corrects")}
+    return Program(method, {"search": search, "packed": "errors"}, constants, array_bytes=most)
 
 
 def _ranked(count: int) -> dict[str, Constant]:
@@ -58,21 +72,21 @@ def _ranked(count: int) -> dict[str, Constant]:
 
 def _hard(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     t = (decoder.code.d_min - 1) // 2
-    own = Program(f"correct up to {t} errors", {"search": "hard"}, array_bytes=t)
+    own = _by_errors(f"correct up to {t} errors", "hard", t)
     return (own | locator for locator in locators(tables))
 
 
 def _flip(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     count = decoder.code.d_min - 1
-    arrays = (count + 1) * (tables.syndrome_bytes + 2)
-    method = f"solve for the {count} weakest bits"
-    yield Program(method, {"search": "flip"}, _ranked(count), {}, arrays) if count else _DETECT
+    arrays = (count + 1) * (2 * tables.syndrome_bytes + 4)
+    own = _by_errors(f"solve for the {count} weakest bits", "flip", count)
+    yield own | Program(constants=_ranked(count), array_bytes=arrays) if count else _DETECT
 
 
 def _chase(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     count = min(decoder.spec.values[0], decoder.code.n)
     method = f"{2**count} Chase trials"
-    arrays = 3 * count + decoder.code.d_min
+    arrays = 7 * count + decoder.code.d_min
     own = Program(method, {"search": "chase"}, _ranked(count), {}, arrays)
     return (own | locator for locator in locators(tables))
 
@@ -80,7 +94,7 @@ def _chase(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
 def _basis(tables: CodeTables, unit: int) -> Program:
     n = tables.code.n
     constants = _ranked(n) | {"UNIT": Constant(unit, "of a cost")}
-    return Program("", {}, constants, {}, (n + 1) * (tables.syndrome_bytes + 2) + tables.checks)
+    return Program("", {}, constants, {}, (n + 1) * (tables.syndrome_bytes + 6) + tables.checks)
 
 
 def _ordered(tables: CodeTables, order: int, method: str) -> Program:
