@@ -40,13 +40,15 @@ class Board:
         self.flash_bytes = self.sizes[".text"] + self.sizes.get(".rodata", 0)
         self.stack_bytes = 0  # the most that any call has used
 
-    def call(self, *arrays):
-        """Its result. The arrays lie at the start of RAM, and the stack at the end."""
+    def call(self, *arguments):
+        """Its result, for whole numbers and arrays. Arrays lie at the start of RAM."""
         core = self._core
         free = _RAM_BYTES - 3 * _ARRAY_BYTES
-        for i, array in enumerate(arrays):
-            core.mem_write(_RAM + i * _ARRAY_BYTES, array.astype(np.uint8).tobytes())
-            core.reg_write(arm.UC_ARM_REG_R0 + i, _RAM + i * _ARRAY_BYTES)
+        for i, value in enumerate(arguments):
+            if not isinstance(value, int):
+                core.mem_write(_RAM + i * _ARRAY_BYTES, value.astype(np.uint8).tobytes())
+                value = _RAM + i * _ARRAY_BYTES
+            core.reg_write(arm.UC_ARM_REG_R0 + i, value % 2**32)
         core.mem_write(_RAM + 3 * _ARRAY_BYTES, bytes([_PAINT]) * free)
         core.reg_write(arm.UC_ARM_REG_SP, _RAM + _RAM_BYTES)
         core.reg_write(arm.UC_ARM_REG_LR, 0x101)
@@ -58,7 +60,10 @@ class Board:
     def decode(self, bits, reliability):
         """The word, and the result."""
         changed = self.call(bits, reliability, np.full(len(bits), _PAINT))
-        return list(self._core.mem_read(_RAM + 2 * _ARRAY_BYTES, len(bits))), changed
+        return self.array(2, len(bits)), changed
+
+    def array(self, argument, size):
+        return list(self._core.mem_read(_RAM + argument * _ARRAY_BYTES, size))
 
     def instructions(self, bits, reliability):
         seen = []

@@ -10,16 +10,19 @@ import fadecode as fc
 
 WORDS = 100
 WER = 1e-4
-CASES = [  # with the targets for instructions and flash
-    ("spc:8", "flip", 130, 100),
-    ("lora:8", "hard", None, None),
-    ("lora:8", "csi-ml", 1000, None),
-    ("pocsag", "hard", None, None),
-    ("pocsag", "flip", 2500, 1024),
-    ("pocsag", "csi-chase:3", None, None),
-    ("golay:24,12", "csi-osd:1", 10_000, 2048),
-    ("golay:24,12", "osd:2", None, None),
-    ("conv:7,5,k=32", "csi-ml", None, None),
+CASES = [  # with the target for instructions
+    ("spc:8", "flip", 70),
+    ("lora:8", "hard", None),
+    ("lora:8", "csi-ml", None),
+    ("lora:8", "csi-ml:accept=0.9", None),
+    ("pocsag", "hard", 600),
+    ("pocsag", "flip", 1000),
+    ("pocsag", "csi-chase:3", None),
+    ("golay:24,12", "csi-osd:1", None),
+    ("golay:24,12", "osd:2", None),
+    ("conv:7,5,k=32", "csi-ml", None),
+    ("rs:24,12,m=6", "hard", None),
+    ("rs:24,12,m=6", "csi-gmd", None),
 ]
 
 
@@ -32,7 +35,7 @@ def words_with_errors(code):
     bits = gains * (1.0 - 2 * sent) + rng.normal(0, (noise_var / 2) ** 0.5, sent.shape) < 0
     levels = np.minimum(np.round(8 * fc.modem("bpsk").gain_reliability(gains, noise_var)), 255)
     chosen = np.flatnonzero(~code.is_codeword(bits))[:WORDS]
-    return zip(bits[chosen], levels[chosen], strict=True)
+    return zip(np.packbits(bits[chosen], axis=1), levels[chosen], strict=True)
 
 
 def gain_over_hard(code, name):
@@ -43,17 +46,18 @@ def gain_over_hard(code, name):
 
 def firmware():
     rows = []
-    for spec, name, most_instructions, most_flash in CASES:
+    for spec, name, target in CASES:
         code = fc.code(spec)
         with tempfile.TemporaryDirectory() as folder:
             fc.export(code, name, folder)
-            board = Board("code_decode", f"{folder}/code.c")
+            board = Board("code_decode_packed", f"{folder}/code.c")
         counts = [board.instructions(*word) for word in words_with_errors(code)]
-        met = max(counts) <= (most_instructions or 0) and board.flash_bytes <= (
-            most_flash or np.inf
-        )
+
         sizes = round(np.mean(counts)), max(counts), board.flash_bytes, board.stack_bytes
-        verdict = most_instructions and ("met" if met else "MISSED")
-        rows.append((spec, name, *sizes, verdict, gain_over_hard(code, name) * (name != "hard")))
+        verdict = target and ("met" if max(counts) <= target else "MISSED")
+        is_compared = name != "hard" and "accept" not in name
+        rows.append(
+            (spec, name, *sizes, verdict, gain_over_hard(code, name) if is_compared else None)
+        )
     header = ("code", "decoder", "instructions", "most", "flash", "stack", "targets", "gain (dB)")
-    report(f"NAME_decode on a Cortex-M0, and the gain on Rayleigh fading at {WER:g}", header, rows)
+    report(f"NAME_decode_packed on a Cortex-M0; the gain on Rayleigh at {WER:g}", header, rows)

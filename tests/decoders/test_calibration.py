@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cortex_m0 import Board
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit, logit
@@ -107,7 +108,7 @@ def test_a_capture_in_any_unit_gives_a_spec_to_paste(unit, caplog):
 
 def test_export_folds_them_into_its_table():
     fc.export("hamming:8,4", "csi-ml:scale=2,floor=1e-3", ".")
-    rows = re.findall(r"byte((?: +\d+)+)", Path("code.h").read_text())
+    board = Board("code_reliability", "code.c")
     log_odds = fc.modem("bpsk").gain_reliability(10 ** (np.arange(-20, 16) / 20), 1)
     expected = np.round(-8 * logit(1e-3 + 0.998 * expit(-2 * log_odds)))
-    assert [int(x) for x in "".join(rows).split()] == expected.tolist()
+    assert [board.call(snr_db) for snr_db in range(-20, 16)] == expected.tolist()

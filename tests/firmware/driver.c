@@ -1,26 +1,34 @@
-/* Reads records of bits, reliabilities and a message, and writes what each function gives. */
+/* Reads records of inputs, a bit a byte and packed, and writes what each function gives. */
 #include <stdio.h>
 
 #include "code.h"
 
+static void print(const uint8_t *bytes, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++) {
+        printf("%d ", bytes[i]);
+    }
+}
+
 int main(void)
 {
-    uint8_t bits[CODE_N], reliability[CODE_N], message[CODE_K], word[CODE_N];
+    struct {
+        uint8_t bits[CODE_N], reliability[CODE_N], message[CODE_K];
+        uint8_t packed_bits[(CODE_N + 7) / 8], packed_message[(CODE_K + 7) / 8];
+    } in;
+    uint8_t word[CODE_N];
 
-    while (fread(bits, CODE_N, 1, stdin) && fread(reliability, CODE_N, 1, stdin) &&
-           fread(message, CODE_K, 1, stdin)) {
-        printf("%d ", code_decode(bits, reliability, word));
-        for (unsigned i = 0; i < CODE_N; i++) {
-            printf("%d ", word[i]);
-        }
-        code_encode(message, word);
-        for (unsigned i = 0; i < CODE_N; i++) {
-            printf("%d ", word[i]);
-        }
-        code_message(bits, message);
-        for (unsigned i = 0; i < CODE_K; i++) {
-            printf("%d ", message[i]);
-        }
+    while (fread(&in, sizeof in, 1, stdin)) {
+        printf("%d ", code_decode(in.bits, in.reliability, word));
+        print(word, CODE_N);
+        code_encode(in.message, word);
+        print(word, CODE_N);
+        code_message(in.bits, word);
+        print(word, CODE_K);
+        printf("%d ", code_decode_packed(in.packed_bits, in.reliability, word));
+        print(word, sizeof in.packed_message);
+        code_encode_packed(in.packed_message, word);
+        print(word, sizeof in.packed_bits);
     }
     return 0;
 }

@@ -27,7 +27,8 @@ def contents(folder="."):
         ("nr-polar:128,64", "scl:8", "no C template.*flip.*osd:2$"),
         ("bch:15,7", "osd:3", "at most 2"),
         ("bch:15,7", "hard-ml", "export ml, and give all bits the same"),
-        ("bch:15,7", "flip:accept=0.9", "floating point"),
+        ("ebch:128,64", "osd:1,accept=0.9", "an estimate from the search"),
+        ("rs:15,9,puncture=1", "gmd", "single bits changed"),
         ("ebch:128,64", "ml", "at most 21.*fit.*: hard, flip, chase:4, osd:2$"),
         ("spc:257", "flip", "at most 256.*No decoder"),
         ("conv:7,5,k=200", "flip", "at most 256.*fit.*: ml$"),
@@ -50,7 +51,8 @@ def test_a_users_own_decoder_is_refused():
 
 
 def test_the_limit_is_exact():
-    need = fc.export("pocsag", "flip", ".")[0]["table_bytes"]
+    fastest = fc.export("pocsag", "flip", ".")[0]["table_bytes"]
+    need = fc.export("pocsag", "flip", ".", max_table_bytes=fastest - 1)[0]["table_bytes"]
     fc.export("pocsag", "flip", ".", max_table_bytes=need)
     with pytest.raises(fc.InputError, match=f"need {need} bytes"):
         fc.export("pocsag", "flip", ".", max_table_bytes=need - 1)

@@ -9,6 +9,8 @@ import pytest
 from cortex_m0 import CC, Board
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy.special import logit
+from truth import noisy
 
 import fadecode as fc
 
@@ -24,7 +26,7 @@ CASES = [  # with a part of the method's name, so that every template is known t
     ("golay:24,12", "hard", "table"),
     ("rm:1,4,extend=1", "chase:3", "table"),
     ("conv:7,5,k=40", "hard", "table"),
-    ("pocsag", "hard", "Berlekamp"),
+    ("bch:63,51", "hard", "Berlekamp"),
     ("ebch:256,131", "hard", "Berlekamp"),
     ("bch:1023,973,shorten=800", "chase:2", "Berlekamp"),
     ("ebch:64,45", "csi-chase:4", "Berlekamp"),
@@ -54,6 +56,12 @@ CASES = [  # with a part of the method's name, so that every template is known t
     ("conv:13,15,feedback=13,k=20,end=truncated,invert=2", "ml", "Viterbi"),
     ("m17-lsf", "csi-ml", "Viterbi"),
     ("crc:crc-16/kermit,k=32", "flip", "solve"),
+    ("spc:13", "flip", "weakest bit"),
+    ("rs:15,14", "csi-gmd", "erase"),
+    ("rs:12,9,m=8,mask=a5a5a5a5a5a5a5a5a5a5a5a5", "hard", "correct 1"),
+    ("rs:20,13,m=10,first=0,step=5", "gmd", "erase"),
+    ("rs:31,21,first=30", "hard", "correct 5"),
+    ("ccsds-rs,shorten=1600", "csi-gmd", "erase"),
 ]
 
 
@@ -71,20 +79,27 @@ def inputs(code, count):
 
 
 def expected(code, name, bits, reliability):
-    words = fc.decoder(name, code).decode(bits, reliability)
+    words = fc.decoder(name, code).decode(bits, reliability / 8)
     return words, np.where(code.is_codeword(words), (words != bits).sum(axis=1), -1)
 
 
-def assert_same_on_the_host(code, name, count):
+def on_the_host(bits, reliability, messages):
     # Zig's cache knows files by their paths, so each test has its own.
     sources = [Path(one).absolute() for one in ("code.c", shutil.copy(DRIVER, "."))]
     subprocess.run([*CC, *SANITISED, *sources, "-o", "driver"], check=True)
-    bits, reliability, messages = inputs(code, count)
-    records = np.hstack([bits, reliability, messages]).tobytes()
+    packed = [~np.packbits(1 - x, axis=1) for x in (bits, messages)]  # spare bits are ones
+    records = np.hstack([bits, reliability, messages, *packed]).tobytes()
     printed = subprocess.run("./driver", input=records, capture_output=True, check=True).stdout
+    return np.array(printed.split(), int).reshape(len(bits), -1)
+
+
+def assert_same_on_the_host(code, name, count):
+    bits, reliability, messages = inputs(code, count)
     words, changed = expected(code, name, bits, reliability)
-    wanted = np.column_stack([changed, words, code.encode(messages), code.message(bits)])
-    assert (np.array(printed.split(), int).reshape(wanted.shape) == wanted).all()
+    sent = code.encode(messages)
+    packed = [np.packbits(x, axis=1) for x in (code.message(words), sent)]
+    wanted = np.column_stack([changed, words, sent, code.message(bits), changed, *packed])
+    assert (on_the_host(bits, reliability, messages) == wanted).all()
 
 
 @pytest.mark.parametrize(("spec", "name", "method"), CASES)
@@ -94,10 +109,12 @@ def test_every_template(spec, name, method):
     assert method in row["method"]
     assert_same_on_the_host(code, name, 700)
 
-    board, (bits, reliability, _) = Board("code_decode", "code.c"), inputs(code, 21)
+    board, (bits, reliability, _) = Board("code_decode_packed", "code.c"), inputs(code, 21)
     words, changed = expected(code, name, bits, reliability)
-    found = [board.decode(*pair) for pair in zip(bits, reliability, strict=True)]
-    assert found == list(zip(words.tolist(), changed.tolist(), strict=True))
+    messages = np.packbits(code.message(words), axis=1)
+    for word, sizes, message, count in zip(bits, reliability, messages, changed, strict=True):
+        assert board.call(np.packbits(word), sizes, message * 0) == count
+        assert board.array(2, message.size) == message.tolist()
     assert board.stack_bytes <= row["stack_bytes"]
     assert not {".data", ".bss"} & board.sizes.keys()
 
@@ -152,7 +169,7 @@ def test_the_test_file_runs_on_the_target_and_can_fail():
     fc.export("golay:24,12", "flip", ".")
     assert Board("code_test", "code.c", "code_test.c").call() == 0
     source = Path("code.c").read_text()
-    Path("code.c").write_text(source.replace("> value", ">= value"))  # ties fall the other way
+    Path("code.c").write_text(source.replace("[i] < limit", "[i] <= limit"))
     assert Board("code_test", "code.c", "code_test.c").call() > 0
 
 
@@ -172,12 +189,42 @@ def test_bytes_made_as_the_header_says_give_the_simulated_decoder(name):
     fc.export("golay:24,12", name, ".")
     header = Path("code.h").read_text()
     rounded = fc.decoder(header.split("--decoder ")[2].split()[0], "golay:24,12")
-    rows = [
-        line.split()[-12:] for line in header.splitlines() if "SNR in" in line or "byte   " in line
-    ]
-    snr_db, table = (np.array(rows[i::2], int).ravel() for i in (0, 1))
+    snr_db = np.arange(-45, 30)
+    lookup = Board("code_reliability", "code.c")
+    table = np.array([lookup.call(int(x)) for x in snr_db])
+    assert [lookup.call(x) for x in (-(2**31), 2**31 - 1)] == [0, 255]
     rng, board = np.random.default_rng(0), Board("code_decode", "code.c")
     for _ in range(40):
         bits, picks = rng.integers(0, 2, 24), rng.integers(0, table.size, 24)
         log_odds = fc.modem("bpsk").gain_reliability(10 ** (snr_db[picks] / 20), noise_var=1)
         assert board.decode(bits, table[picks])[0] == rounded.decode(bits, log_odds).tolist()
+
+
+@pytest.mark.parametrize(
+    ("spec", "name", "method"),
+    [("spc:8", "flip:accept=0.99", "exact"), ("golay:24,12", "csi-osd:1,accept=0.9", "exact"),
+     ("conv:7,5,k=30,invert=1", "ml:accept=0.9,present=0.3", "exact"),
+     ("hamming:7,4", "hard:accept=0.6,bits=4", "exact"),
+     ("ebch:128,64", "hard:accept=0.999", "estimated"),
+     ("rs:24,16,m=6", "csi-gmd:accept=0.99,present=0.5", "estimated")],
+)  # fmt: skip
+def test_verdicts_differ_only_where_the_odds_are_within_one_percent(spec, name, method):
+    decoder = fc.decoder(name, spec)
+    code, rounding = decoder.code, decoder.spec.rounding
+    row = fc.export(code, name, ".")[0]
+    assert method in row["method"]
+    step, top = (rounding.step, 15) if rounding else (1 / 8, 255)
+    sigma = 0.3 if code.n > 100 else 0.5
+    _, bits, sizes = noisy(code, 3000, sigma)
+    sizes *= np.random.default_rng(0).uniform(0, 2, (3000, 1)) / sigma**2
+    levels = np.minimum(sizes / step, top).astype(np.uint8)
+    found = decoder.assess(bits, levels * step)
+    printed = on_the_host(bits, levels, bits[:, : code.k])
+    is_clear = abs(logit(found.confidence) - logit(decoder.spec.accept)) > 0.01
+    assert ((printed[:, 0] >= 0) == found.accepted)[is_clear].all()
+    assert (printed[:, 1 : code.n + 1] == found.words)[is_clear].all()
+    assert min(found.accepted.sum(), (~found.accepted & (found.doubt < 1)).sum()) > 20
+    assert Board("code_test", "code.c", "code_test.c").call() == 0
+    board = Board("code_decode_packed", "code.c")
+    board.call(np.packbits(bits[0]), levels[0], bits[0])
+    assert board.stack_bytes <= row["stack_bytes"]
