@@ -4,7 +4,6 @@ import contextlib
 import math
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -21,6 +20,7 @@ from fadecode.files.column_names import check_order
 from fadecode.files.delimited import parse_table
 from fadecode.files.hex_text import is_hex, parse_words
 from fadecode.files.output import PathLike
+from fadecode.files.pipes import Pipe, open_pipe
 from fadecode.files.raw import RawType, centred, raw_type
 from fadecode.files.sigmf_capture import is_sigmf, open_capture
 from fadecode.files.text import HEAD_BYTES, opened, read_text, split_selector, text_encoding
@@ -37,6 +37,7 @@ class Values:
     form: str  # how it was read, for the user
     place: Callable[[int], str] = lambda index: f"value {index + 1}"
     header: tuple[str, ...] = ()  # the names of its columns
+    is_live: bool = False  # then they are still coming, and the shape has no rows
 
     @property
     def size(self) -> int:
@@ -60,14 +61,16 @@ class Values:
 
     def __str__(self) -> str:
         size = f"{self.size} values" if self.is_flat else " x ".join(map(str, self.shape))
-        return f"{self.name}: {self.form}, {size}"
+        return f"{self.name}: {self.form}, {'as it comes' if self.is_live else size}"
 
 
 @contextlib.contextmanager
-def open_values(source: PathLike, role: str, width: int | None = None) -> Iterator[Values]:
+def open_values(
+    source: PathLike, role: str, width: int | None = None, pipe: Pipe | None = None
+) -> Iterator[Values]:
     """Open `source` ("-" is stdin) for its `role`: bits, gains, llr, samples, trace or noise.
 
-    `width` is the length of a row, where the caller knows it.
+    `width` is the length of a row, where the caller knows it. `pipe` is the source, if it is open.
     """
     path, selector = split_selector(source)
     name = "standard input" if path == "-" else path
@@ -76,7 +79,7 @@ def open_values(source: PathLike, role: str, width: int | None = None) -> Iterat
             capture = open_capture(path, selector, stack)
             values = Values(name, (capture.starts[-1],), capture.fetch, f"SigMF {capture.type}")
         else:
-            seekable = _seekable(path, stack)
+            seekable = _seekable(path, stack, pipe)
             with opened(seekable, name) as file:
                 values = _open(file, Path(path).suffix.lower(), selector, role, width)
             values = replace(values, name=name)
@@ -100,14 +103,15 @@ def open_bytes(source: PathLike) -> Iterator[Values]:
         )
 
 
-def _seekable(path: str, stack: contextlib.ExitStack) -> str:
+def _seekable(path: str, stack: contextlib.ExitStack, pipe: Pipe | None = None) -> str:
     """A pipe is copied to disk, to learn its length before anything is written."""
-    if path != "-" and not Path(path).is_fifo() and not path.startswith(("/dev/std", "/dev/fd/")):
+    if not (
+        pipe or path == "-" or Path(path).is_fifo() or path.startswith(("/dev/std", "/dev/fd/"))
+    ):
         return path
     copy = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "input")
-    source = contextlib.nullcontext(sys.stdin.buffer) if path == "-" else opened(path)
-    with source as file, open(copy, "wb") as out:
-        shutil.copyfileobj(file, out)
+    with open(copy, "wb") as out:
+        shutil.copyfileobj(pipe or stack.enter_context(open_pipe(path)), out)
     return copy
 
 
