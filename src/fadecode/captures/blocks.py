@@ -6,12 +6,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fadecode.arrays import Array
 from fadecode.captures.fit import sample_of
 from fadecode.captures.receiver import Receiver
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.soft_output.confidence import Assessment
+from fadecode.numerics.lanes import MANY_WORDS, SHORT_WORD
 
 _BLOCKS_AHEAD = 3
 
@@ -19,7 +21,9 @@ _BLOCKS_AHEAD = 3
 @dataclass(frozen=True)
 class Block:
     sample: tuple[Array, Array]  # the first words' bits and reliabilities
+    bits: Array
     words: Array
+    accepted: Array
     counts: Counter[str]
     assessment: Assessment | None
 
@@ -55,7 +59,21 @@ def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, asses
     )
     counts = Counter(clean=kept - changed, corrected=changed, given_up=failed)
     counts.update(accepted=kept, rejected=len(words) - kept)
-    return Block(sample_of(bits, reliability), words, counts, found)
+    return Block(sample_of(bits, reliability), bits, words, accepted, counts, found)
+
+
+def warm_up(decoder: Decoder, assesses: bool, dtype: DTypeLike, many: bool = False) -> None:
+    """Compile all that `decode_block` will call; with `many`, for large blocks too."""
+    code = decoder.code
+    rng = np.random.default_rng(0)
+    count = MANY_WORDS if many and code.n <= SHORT_WORD else 8
+    bits = code.encode(np.zeros((count, code.k), np.uint8))
+    bits[:4] = rng.integers(0, 2, bits[:4].shape)  # noise takes a search through all its stages
+    bits[4, 0] ^= 1
+    sizes = rng.uniform(1, 9, bits.shape).astype(dtype)
+    for part in {8, count}:
+        reliability = None if decoder.reliability == "none" and not assesses else sizes[:part]
+        code.message(decode_block(decoder, bits[:part], reliability, assesses).words)
 
 
 def _differs(one: Array, other: Array) -> Array:

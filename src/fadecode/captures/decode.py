@@ -4,20 +4,27 @@ import contextlib
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from fadecode.captures.blocks import Block, decoded_blocks
+import numpy as np
+
+from fadecode.captures.blocks import Block, decoded_blocks, warm_up
 from fadecode.captures.calibrating import calibrated
 from fadecode.captures.fit import FitCheck
 from fadecode.captures.inputs import Inputs
+from fadecode.captures.live import LiveBlocks
 from fadecode.captures.paths import check_paths
 from fadecode.captures.receiver import open_receiver
 from fadecode.captures.sinks import open_sink
 from fadecode.codes.linear import Code
 from fadecode.decoders import catalogue
 from fadecode.decoders.decoder import Decoder
-from fadecode.errors import one_of
-from fadecode.files.output import PathLike
+from fadecode.errors import InputError, one_of
+from fadecode.files.output import PathLike, is_stream
+from fadecode.files.pipes import is_pipe
+from fadecode.files.text import split_selector
+from fadecode.files.writers import needs_length
 from fadecode.link.conditions import Conditions
 from fadecode.modems.catalogue import ModemLike
+from fadecode.modems.modem import Modem
 from fadecode.notes import log
 
 
@@ -41,6 +48,8 @@ def decode_file(
     out: PathLike | None = None,
     confidence: PathLike | None = None,
     calibrate: bool = False,
+    format: str | None = None,
+    skip_bad_lines: bool = False,
 ) -> dict[str, int]:
     """Decode hard `bits` or complex `samples` with their `gains`, or `llr`, from files.
 
@@ -50,6 +59,10 @@ def decode_file(
     1, as Sionna's are, and `opposite_sample_sign` for BPSK that sends 0 as -1, as GNU Radio's does.
     `llr_scale` multiplies the LLRs, to make them true to scale. `calibrate` first learns the
     decoder's scale and floor from the capture, and N0 too if that is not given.
+
+    Words from a pipe go out as they come. If `gains` is the same pipe, each line has a word's
+    values and then its gains. `skip_bad_lines` logs a bad line, which otherwise ends the run.
+    `format="jsonl"` writes a line a word, with its message, confidence, verdict and bits changed.
 
     Gives how many words were clean, corrected and given up on. With `accept=` on the decoder, or
     a file for each word's `confidence` and verdict, it also gives those accepted and rejected.
@@ -72,22 +85,63 @@ def decode_file(
         opposite_llr_sign=opposite_llr_sign,
         opposite_sample_sign=opposite_sample_sign,
         noise_var=noise_var,
+        skip_bad_lines=skip_bad_lines,
     )
-    one_of("output", output, ["words", "messages", "data"])
+    output = _output(output, format, out)
     assesses = bool(made.spec.accept) or confidence is not None
-    wanted = "csi" if (assesses or calibrate) and made.reliability != "soft" else made.reliability
-    inputs.check_kind(made, link.modem, wanted)
-    if not calibrate:
-        inputs.check_scale(made, link.modem, wanted, assesses)
-    check_paths(made.code, [inputs.path, gains], [out, *filter(None, [confidence])])
+    if output == "jsonl" and not assesses:
+        assesses = _can_assess(inputs, made, link.modem, calibrate)
+    wanted = inputs.reliability_for(made, link.modem, assesses, calibrate)
+    paths = [inputs.path] if inputs.is_paired else [inputs.path, gains]
+    check_paths(made.code, paths, [out, *filter(None, [confidence])])
+    is_live = _is_live(inputs, link.modem, calibrate or output == "data", [out, confidence])
+    if is_live:
+        warm_up(made, assesses, np.float64)
+
     with contextlib.ExitStack() as stack:
-        receiver = stack.enter_context(open_receiver(inputs, made.code, link, wanted))
+        receiver = stack.enter_context(open_receiver(inputs, made.code, link, wanted, is_live))
         if calibrate:
             made, receiver = calibrated(made, receiver)
         write = stack.enter_context(open_sink(receiver, output, out, confidence))
-        counts = _decode_all(made, decoded_blocks(made, receiver, assesses), write)
+        blocks = (LiveBlocks if receiver.feeds else decoded_blocks)(made, receiver, assesses)
+        counts = _decode_all(made, blocks, write)
     names = ["clean", "corrected", "given_up", *["accepted", "rejected"] * assesses]
     return {name: counts[name] for name in names}
+
+
+def _output(output: str, format: str | None, out: PathLike | None) -> str:
+    one_of("output", output, ["words", "messages", "data"])
+    if format is None:
+        return output
+    if output == "data" or needs_length(out) or split_selector(out or "-")[1]:
+        raise InputError("--format jsonl is text; it goes with no --data, .npy or #TYPE")
+    return one_of("format", format, ["jsonl"])
+
+
+def _can_assess(inputs: Inputs, decoder: Decoder, modem: Modem, calibrates: bool) -> bool:
+    try:
+        inputs.reliability_for(decoder, modem, True, calibrates)
+    except InputError as lack:
+        inputs.reliability_for(decoder, modem, False, calibrates)
+        log.info(f"confidence is null: for that, {lack}")
+        return False
+    return True
+
+
+def _is_live(inputs: Inputs, modem: Modem, needs_all: bool, outputs: list[PathLike | None]) -> bool:
+    """Whether words are to go out before the input ends."""
+    has_tones = inputs.kind == "samples" and modem.samples_per_symbol > 1
+    is_whole = needs_all or has_tones or any(map(needs_length, outputs))
+    if inputs.is_paired or inputs.skip_bad_lines:
+        if is_whole:
+            raise InputError(
+                "--calibrate, --data, .npy output and FSK samples need the whole input, so they go "
+                "with neither --skip-bad-lines nor one stream of two inputs"
+            )
+        return True
+    sources = [split_selector(path)[0] for path in (inputs.path, inputs.gains) if path]
+    target = split_selector(outputs[0] or "-")[0]
+    return not is_whole and any(map(is_pipe, sources)) and (target == "-" or is_stream(target))
 
 
 def _decode_all(

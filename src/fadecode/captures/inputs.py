@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, real_number
 from fadecode.files.output import PathLike
+from fadecode.files.pipes import is_pipe
+from fadecode.files.text import split_selector
 from fadecode.modems.modem import Modem
 
 _KINDS = ("bits", "llr", "samples")
@@ -31,6 +33,7 @@ class Inputs:
     opposite_llr_sign: bool
     opposite_sample_sign: bool
     noise_var: float | None
+    skip_bad_lines: bool
 
     def __post_init__(self) -> None:
         if sum(getattr(self, kind) is not None for kind in _KINDS) != 1:
@@ -52,6 +55,13 @@ class Inputs:
         return path
 
     @property
+    def is_paired(self) -> bool:
+        """Whether one stream carries the gains too."""
+        path = split_selector(self.path)[0]
+        is_same = self.gains is not None and path == split_selector(self.gains)[0]
+        return is_same and (path == "-" or is_pipe(path))
+
+    @property
     def llr_factor(self) -> float:
         return (self.llr_scale or 1.0) * (-1 if self.opposite_llr_sign else 1)
 
@@ -59,8 +69,18 @@ class Inputs:
     def is_unscaled(self) -> bool:
         return self.llr_form == "offset" and self.llr_scale is None
 
-    def check_kind(self, decoder: Decoder, modem: Modem, wanted: str) -> None:
-        """`wanted` is the kind of reliability."""
+    def reliability_for(
+        self, decoder: Decoder, modem: Modem, assesses: bool, calibrates: bool
+    ) -> str:
+        """The kind to give the decoder, if these inputs can."""
+        in_log_odds = (assesses or calibrates) and decoder.reliability != "soft"
+        wanted = "csi" if in_log_odds else decoder.reliability
+        self._check_kind(decoder, modem, wanted)
+        if not calibrates:
+            self._check_scale(decoder, modem, wanted, assesses)
+        return wanted
+
+    def _check_kind(self, decoder: Decoder, modem: Modem, wanted: str) -> None:
         name = decoder.name
         if self.opposite_sample_sign and not modem.is_coherent:
             raise InputError(f"the samples of {modem.name} have no sign")
@@ -77,7 +97,7 @@ class Inputs:
         if needs_gains and self.gains is None:
             raise InputError(f"{name} on --{self.kind} needs --gains")
 
-    def check_scale(self, decoder: Decoder, modem: Modem, wanted: str, assesses: bool) -> None:
+    def _check_scale(self, decoder: Decoder, modem: Modem, wanted: str, assesses: bool) -> None:
         """Refuse values of unknown scale where the scale would change the result."""
         spec = decoder.spec
         scale_shows = (

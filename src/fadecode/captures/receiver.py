@@ -12,11 +12,13 @@ from fadecode.arrays import Array
 from fadecode.captures.inputs import Inputs
 from fadecode.captures.places import by_symbol, count_rows, located
 from fadecode.captures.soft_values import SoftValues
+from fadecode.captures.sources import open_sources
 from fadecode.codes.linear import Code
 from fadecode.errors import InputError
 from fadecode.files.column_names import check_same_order
+from fadecode.files.feeds import Feed
 from fadecode.files.units import WORDING, as_amplitudes, gain_unit, level_in
-from fadecode.files.values import Values, open_values
+from fadecode.files.values import Values
 from fadecode.link.conditions import Conditions
 from fadecode.link.layout import InRows, Layout
 from fadecode.link.reception import Reception
@@ -37,6 +39,7 @@ class Receiver:
     wanted: str  # the kind of reliability
     main: Values
     gains: Values | None
+    feeds: tuple[Feed, ...]  # of those of the two that are still coming
 
     @property
     def kind(self) -> str:
@@ -68,14 +71,12 @@ class Receiver:
             raise InputError(f"{main.name} has {count} words: no whole blocks of {layout.depth}")
         if (gains := self.gains) and (
             gains.size != main.size
-            or not (gains.is_flat or gains.shape[-1] * self._per_value == code.n)
+            or not (gains.is_flat or gains.shape[-1] * self.per_value == code.n)
         ):
             raise InputError(
                 f"{gains.name} has shape {gains.shape}, but {main.name} has shape {main.shape}; "
                 "give one gain for each of its values, in the same order"
             )
-        if gains:
-            check_same_order(main.name, main.header, gains.name, gains.header)
         return count
 
     def describe(self) -> None:
@@ -102,7 +103,8 @@ class Receiver:
         return gain_unit(self.gains.name, names, "db" if self.inputs.gains_db else None)
 
     @property
-    def _per_value(self) -> int:
+    def per_value(self) -> int:
+        """The bits that one value of `main` stands for."""
         return self.layout.m if self.kind == "samples" else 1
 
     def mean_gain_power(self) -> float:
@@ -114,7 +116,7 @@ class Receiver:
 
     def words(self, start: int, stop: int) -> tuple[Array, Array | None]:
         """The hard decisions and their reliabilities, each (words, n)."""
-        first, last = (-(-word * self.layout.n // self._per_value) for word in (start, stop))
+        first, last = (-(-word * self.layout.n // self.per_value) for word in (start, stop))
         with located(first, 0, **{self.kind: self.main}, gains=self.gains):
             values = self.main.fetch(first, last)
             gains = self._gains(first, last)
@@ -176,18 +178,28 @@ class Receiver:
 
 
 @contextlib.contextmanager
-def open_receiver(inputs: Inputs, code: Code, link: Conditions, wanted: str) -> Iterator[Receiver]:
+def open_receiver(
+    inputs: Inputs, code: Code, link: Conditions, wanted: str, is_live: bool
+) -> Iterator[Receiver]:
+    """With `is_live`, a pipe's words can be had before it ends."""
     modem = link.modem
+    per_value = modem.bits_per_symbol if inputs.kind == "samples" else 1
+    width = 1 if code.n % per_value else code.n // per_value
     with contextlib.ExitStack() as stack:
-        main = stack.enter_context(open_values(inputs.path, inputs.kind, code.n))
-        main = by_symbol(main, modem.samples_per_symbol if inputs.kind == "samples" else 1)
-        gains = None
-        if inputs.gains is not None:
-            gains = stack.enter_context(open_values(inputs.gains, "gains", code.n))
+        sources = open_sources(inputs, code.n, width, is_live, stack)
+        each = modem.samples_per_symbol if inputs.kind == "samples" else 1
+        main = by_symbol(sources[0].values, each)
+        gains = sources[1].values if sources[1:] else None
+        feeds = tuple(source.feed for source in sources if source.feed)
         layout = Layout(code.n, modem.bits_per_symbol, link.depth)
-        receiver = Receiver(inputs, code, modem, layout, wanted, main, gains)
+        receiver = Receiver(inputs, code, modem, layout, wanted, main, gains, feeds)
         soft = receiver.soft
-        _ = receiver.count  # a wrong shape is refused before anything else is said
+        if not feeds:
+            _ = receiver.count  # a wrong shape is refused before anything else is said
+        elif not all(x.is_live or x.is_flat or x.shape[-1] == width for x, _ in sources):
+            raise InputError(f"beside a stream, a file must be flat or have rows of {width} values")
+        if gains:
+            check_same_order(main.name, main.header, gains.name, gains.header)
         receiver.describe()
         yield receiver
     if soft:

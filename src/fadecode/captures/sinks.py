@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import BinaryIO
 
 import numpy as np
 
@@ -10,42 +9,60 @@ from fadecode.arrays import Array
 from fadecode.captures import framing
 from fadecode.captures.blocks import Block
 from fadecode.captures.receiver import Receiver
+from fadecode.codes.linear import Code
 from fadecode.errors import InputError
-from fadecode.files.hex_text import is_hex
+from fadecode.files.hex_text import hex_lines, is_hex
 from fadecode.files.output import PathLike
 from fadecode.files.text import split_selector
-from fadecode.files.writers import open_output, open_verdicts, open_writer
+from fadecode.files.writers import Output, open_output, open_verdicts, open_writer
 
 
 @contextlib.contextmanager
 def open_sink(
     receiver: Receiver, output: str, out: PathLike | None, confidence: PathLike | None
 ) -> Iterator[Callable[[Block], None]]:
+    """`output` is "words", "messages", "data" or "jsonl"."""
     code = receiver.code
+    count = 0 if receiver.feeds else receiver.count
     with contextlib.ExitStack() as stack:
         write_words: Callable[[Array], object]
-        if output == "data":
+        if output == "jsonl":
+            file = stack.enter_context(open_output(out))
+        elif output == "data":
             name, selector = split_selector(out or "-")
             if is_hex(selector, ""):
                 raise InputError(f"--data gives the bytes as they were; write them to {name}")
             write_words = _DataSink(receiver, stack.enter_context(open_output(out)))
         else:
-            shape = receiver.count, code.n if output == "words" else code.k
+            shape = count, code.n if output == "words" else code.k
             write_words = stack.enter_context(open_writer(out, shape, np.uint8))
-        record = confidence and stack.enter_context(open_verdicts(confidence, receiver.count))
+        record = confidence and stack.enter_context(open_verdicts(confidence, count))
 
         def write(block: Block) -> None:
-            write_words(code.message(block.words) if output == "messages" else block.words)
+            if output == "jsonl":
+                file.write(_json_lines(code, block))
+            else:
+                write_words(code.message(block.words) if output == "messages" else block.words)
             if record and block.assessment:
                 record(block.assessment.confidence, block.assessment.accepted)
 
         yield write
 
 
+def _json_lines(code: Code, block: Block) -> bytes:
+    messages = hex_lines(code.message(block.words)).decode().split()
+    found = block.assessment
+    confidences = found.confidence.tolist() if found else ["null"] * len(messages)
+    verdicts = np.where(block.accepted, "true", "false").tolist()
+    changes = np.count_nonzero(block.words != block.bits, axis=1).tolist()
+    line = '{{"message": "{}", "confidence": {}, "accepted": {}, "bits_changed": {}}}\n'
+    return "".join(map(line.format, messages, confidences, verdicts, changes)).encode()
+
+
 class _DataSink:
     """Writes the bytes between the header and the padding."""
 
-    def __init__(self, receiver: Receiver, file: BinaryIO) -> None:
+    def __init__(self, receiver: Receiver, file: Output) -> None:
         self._code = receiver.code
         self._file = file
         layout = receiver.layout

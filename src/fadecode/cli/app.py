@@ -30,6 +30,13 @@ from fadecode.version import __version__
 
 
 class _Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # the reader has all that it wants
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return None
+
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         """Arguments appear as their metavars are written, without Typer's braces and types."""
         return [

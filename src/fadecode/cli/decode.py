@@ -48,11 +48,18 @@ def decode(
     calibrate: Annotated[
         bool, option("--calibrate", None, "Learn the scale, the floor and N0 from the capture.")
     ] = False,
+    format: Annotated[
+        str | None, option("--format", "jsonl", "A line a word, with its message and verdict.")
+    ] = None,
+    skip_bad_lines: Annotated[
+        bool, option("--skip-bad-lines", None, "Report a bad line, and go on.")
+    ] = False,
 ) -> None:
     """Decode what a receiver produced.
 
     Inputs are text, .npy, .npz, .mat, SigMF or raw; - is stdin. Add #NAME to a path to pick a
-    variable, and #float32, #complex64, #int8 or #cs16 to name a raw file's type.
+    variable, and #float32, #complex64, #int8 or #cs16 to name a raw file's type. Words from a pipe
+    go out as they come; with --bits - --gains -, each line has a word's bits and then its gains.
 
     \b
     Example:
@@ -76,6 +83,8 @@ def decode(
         out=out,
         confidence=confidence,
         calibrate=calibrate,
+        format=format,
+        skip_bad_lines=skip_bad_lines,
         llr_scale=llr_scale,
         llr_form=llr_form,
         opposite_sample_sign=opposite_sample_sign,

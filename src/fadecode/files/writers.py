@@ -20,16 +20,29 @@ _READ_ONLY = (".npz", ".mat", ".xlsx", ".sigmf", ".sigmf-meta", ".sigmf-data")
 
 
 @contextlib.contextmanager
-def open_output(path: PathLike | None) -> Iterator[BinaryIO]:
+def open_output(path: PathLike | None) -> Iterator["Output"]:
     """An atomic file, or stdout for None and "-"."""
     path, selector = split_selector(path or "-")
     raw_type(selector, "")
-    if path == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    else:
-        with atomic_write(path) as file:
-            yield file
+    with contextlib.nullcontext(sys.stdout.buffer) if path == "-" else atomic_write(path) as file:
+        yield Output(file)
+
+
+class Output:
+    """Holds nothing back, since a reader may be waiting."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+
+    def write(self, data: Any) -> int:
+        count = self._file.write(data)
+        self._file.flush()
+        return count
+
+
+def needs_length(path: PathLike | None) -> bool:
+    name, selector = split_selector(path or "-")
+    return not selector and Path(name).suffix.lower() == ".npy"
 
 
 @contextlib.contextmanager
@@ -63,7 +76,7 @@ def open_writer(
         elif kind == np.uint8:
             yield lambda rows: file.write(_bit_lines(rows, suffix == ".csv"))
         else:
-            yield lambda rows: np.savetxt(file, rows.reshape(-1, 1), "%.9g%+.9gj")
+            yield lambda rows: file.write(_complex_lines(rows))
 
 
 @contextlib.contextmanager
@@ -83,6 +96,10 @@ def open_verdicts(path: PathLike, count: int) -> Iterator[Callable[[Array, Array
         yield lambda *columns: file.write(
             "".join(map(line.format, *(x.tolist() for x in columns))).encode()
         )
+
+
+def _complex_lines(values: Array) -> bytes:
+    return "".join(f"{x.real:.9g}{x.imag:+.9g}j\n" for x in values.ravel().tolist()).encode()
 
 
 def _bit_lines(rows: Array, commas: bool) -> bytes:

@@ -13,7 +13,7 @@ from fadecode.numerics.jit import Array, Scalar, kernel
 
 _BATCH_VALUES = 1 << 17  # a batch stays in the second-level cache
 MANY_WORDS = 1 << 12  # from here on, it pays to compile for one length of word
-_SHORT = 16  # bits of a word that vector shuffles can move
+SHORT_WORD = 16  # bits of a word that vector shuffles can move
 # For each byte, its eight bits as the bytes of a word.
 _SPREAD = np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").view(np.uint64)
 
@@ -48,7 +48,7 @@ def to_lanes(buffer: Buffer, rows: Array) -> tuple[Array, int]:
 def from_lanes(lanes: Array, out: Array) -> None:
     """Fill the contiguous rows of `out` with bits."""
     count, n = out.shape
-    if n <= _SHORT and count >= MANY_WORDS:
+    if n <= SHORT_WORD and count >= MANY_WORDS:
         _short_from_lanes(lanes, (0,) * n, out.reshape(-1))
     else:
         _bits_from_lanes(lanes.view(np.uint64), _PACKED(n), out)
@@ -60,7 +60,7 @@ def bit_lanes(buffer: Buffer, name: str, whole: Array, rows: Array) -> Array:
         good = rows.dtype == bool or ((rows == 0) | (rows == 1)).all()
         rows = rows.astype(np.uint8) if good else arrays.binary(name, whole)
     count, n = rows.shape
-    if n <= _SHORT and count >= MANY_WORDS:
+    if n <= SHORT_WORD and count >= MANY_WORDS:
         lanes, largest = to_lanes(buffer, rows)
     else:
         lanes = buffer.shaped((n, -(-count // 8) * 8), rows.dtype)
@@ -89,7 +89,7 @@ def _grouping(count: int, n: int) -> tuple[Sized, Sized]:
 
     Given the whole word it can shuffle vectors, but it must then compile for each length.
     """
-    if n <= _SHORT and count >= MANY_WORDS:
+    if n <= SHORT_WORD and count >= MANY_WORDS:
         return (0,) * n, (0,) * n
     return (0,) * (8 if n >= 8 else 1), ()
 

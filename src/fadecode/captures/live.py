@@ -1,0 +1,92 @@
+"""Decoding words as soon as their values have come, in constant memory."""
+
+import math
+from collections.abc import Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from fadecode.captures.blocks import Block, decode_block
+from fadecode.captures.receiver import Receiver
+from fadecode.decoders.decoder import Decoder
+from fadecode.errors import InputError
+from fadecode.notes import log
+
+
+class LiveBlocks:
+    def __init__(self, decoder: Decoder, receiver: Receiver, assesses: bool) -> None:
+        self._decoder = decoder
+        self._receiver = receiver
+        self._assesses = assesses
+        layout = receiver.layout
+        # So many words fill whole samples and whole blocks of the interleaver.
+        self._unit = math.lcm(
+            layout.depth, receiver.per_value // math.gcd(layout.n, receiver.per_value)
+        )
+        files = filter(None, [receiver.main, receiver.gains])
+        self._sizes = [file.size for file in files if not file.is_live]
+
+    def __iter__(self) -> Iterator[Block]:
+        feeds = self._receiver.feeds
+        depth = self._receiver.layout.depth
+        done = 0
+        is_open = True
+        while is_open:
+            is_open = min(feeds, key=lambda feed: feed.end).read()
+            held = min(feed.end for feed in feeds)
+            is_open &= all(held <= size for size in self._sizes)
+            words = min([held, *self._sizes]) * self._receiver.per_value // self._receiver.code.n
+            ready = words - words % (self._unit if is_open else depth)
+            if ready > done:
+                yield from self._decoded(done, ready)
+                done = ready
+                for feed in feeds:
+                    feed.forget(self._values_in(done))
+        self._check_end(done)
+
+    def _values_in(self, words: int) -> int:
+        return -(-words * self._receiver.code.n // self._receiver.per_value)
+
+    def _decoded(self, start: int, stop: int) -> Iterator[Block]:
+        """A bad value is found by halving, so that the words before it still go out."""
+        try:
+            bits, reliability = self._receiver.words(start, stop)
+        except InputError as error:
+            if stop - start <= self._unit:
+                self._complain(self._fault_before(self._values_in(stop)) or str(error))
+                return
+            middle = start + max((stop - start) // (2 * self._unit), 1) * self._unit
+            yield from self._decoded(start, middle)
+            yield from self._decoded(middle, stop)
+        else:
+            sizes = None if reliability is None else np.abs(reliability).astype(np.float64)
+            yield decode_block(self._decoder, bits, sizes, self._assesses)
+
+    def _fault_before(self, stop: float) -> str | None:
+        """Of a line that could not be read. It is told once."""
+        faults = [
+            f"{feed.values.name}: {feed.faults.pop(at)}"
+            for feed in self._receiver.feeds
+            for at in list(takewhile(lambda at: at < stop, feed.faults))
+        ]
+        return faults[0] if faults else None
+
+    def _check_end(self, words: int) -> None:
+        receiver = self._receiver
+        for feed in receiver.feeds:  # one that was ahead may have more
+            while feed.end <= self._values_in(words) and feed.read():
+                pass
+        sizes = {*self._sizes, *(feed.end for feed in receiver.feeds)}
+        if fault := self._fault_before(math.inf):
+            self._complain(fault)
+        elif len(sizes) > 1 and receiver.gains:
+            self._complain(f"{receiver.main.name} and {receiver.gains.name} differ in length")
+        elif left := sizes.pop() - self._values_in(words):
+            self._complain(
+                f"{receiver.main.name} ends in the middle of a word, with {left} values left"
+            )
+
+    def _complain(self, message: str) -> None:
+        if not self._receiver.inputs.skip_bad_lines:
+            raise InputError(message)
+        log.warning(f"skipped: {message}")
