@@ -168,7 +168,7 @@ def test_bad_gains_are_explained_and_nothing_is_written(text, message, files):
         ("flip", {"gains": None}, "--gains"),
         ("flip", {"llr": "gains.npy"}, "one input"), ("flip", {"opposite_llr_sign": True}, "--llr"),
         ("flip", {"bits": "gains.npy"}, "value 1 is 0.5"),
-        ("flip", {"bits": "-", "gains": "-"}, "stdin"),
+        ("flip", {"bits": "-", "gains": "/dev/stdin"}, "stdin"),
         ("ml", {"bits": None, "samples": "gains.npy", "modulation": "qam16"}, "--noise-var"),
         ("flip", {"interleave": 2}, "blocks"), ("flip", {"output": "data"}, "too short"),
     ],
