@@ -11,8 +11,10 @@ from numpy.typing import DTypeLike
 from fadecode.arrays import Array
 from fadecode.captures.fit import sample_of
 from fadecode.captures.receiver import Receiver
+from fadecode.codes.linear import Code
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.soft_output.confidence import Assessment
+from fadecode.modems.modem import Modem
 from fadecode.numerics.lanes import MANY_WORDS, SHORT_WORD
 
 _BLOCKS_AHEAD = 3
@@ -62,18 +64,23 @@ def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, asses
     return Block(sample_of(bits, reliability), bits, words, accepted, counts, found)
 
 
-def warm_up(decoder: Decoder, assesses: bool, dtype: DTypeLike, many: bool = False) -> None:
-    """Compile all that `decode_block` will call; with `many`, for large blocks too."""
-    code = decoder.code
+def warm_up_words(code: Code, dtype: DTypeLike) -> Iterator[tuple[Array, Array]]:
+    """Bits and reliabilities that reach every kernel: in a small block, and then in a large one."""
     rng = np.random.default_rng(0)
-    count = MANY_WORDS if many and code.n <= SHORT_WORD else 8
-    bits = code.encode(np.zeros((count, code.k), np.uint8))
-    bits[:4] = rng.integers(0, 2, bits[:4].shape)  # noise takes a search through all its stages
-    bits[4, 0] ^= 1
-    sizes = rng.uniform(1, 9, bits.shape).astype(dtype)
-    for part in {8, count}:
-        reliability = None if decoder.reliability == "none" and not assesses else sizes[:part]
-        code.message(decode_block(decoder, bits[:part], reliability, assesses).words)
+    for count in (8, MANY_WORDS)[: 1 + (code.n <= SHORT_WORD)]:
+        bits = code.encode(np.zeros((count, code.k), np.uint8))
+        bits[:4] = rng.integers(0, 2, bits[:4].shape)  # noise takes a search through all its stages
+        bits[4, 0] ^= 1
+        yield bits, rng.uniform(1, 9, bits.shape).astype(dtype)
+
+
+def warm_up(decoder: Decoder, modem: Modem, assesses: bool) -> None:
+    """Load the kernels and libraries before the first word comes."""
+    bits, sizes = next(warm_up_words(decoder.code, np.float64))
+    reliability = None if decoder.reliability == "none" and not assesses else sizes
+    if assesses or decoder.reliability == "csi":
+        modem.gain_reliability(sizes, 1)
+    decoder.code.message(decode_block(decoder, bits, reliability, assesses).words)
 
 
 def _differs(one: Array, other: Array) -> Array:

@@ -4,8 +4,6 @@ import contextlib
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from fadecode.captures.blocks import Block, decoded_blocks, warm_up
 from fadecode.captures.calibrating import calibrated
 from fadecode.captures.fit import FitCheck
@@ -96,7 +94,7 @@ def decode_file(
     check_paths(made.code, paths, [out, *filter(None, [confidence])])
     is_live = _is_live(inputs, link.modem, calibrate or output == "data", [out, confidence])
     if is_live:
-        warm_up(made, assesses, np.float64)
+        warm_up(made, link.modem, assesses)
 
     with contextlib.ExitStack() as stack:
         receiver = stack.enter_context(open_receiver(inputs, made.code, link, wanted, is_live))

@@ -45,7 +45,7 @@ class LineForm:
 
     def _numbers(self, text: str) -> list[complex]:
         try:
-            return [float(cell) for cell in text.split(self.separator)]
+            return list(map(float, text.split(self.separator)))
         except ValueError:
             pass
         try:
@@ -86,7 +86,8 @@ def line_feeds(
 
 
 def _decoded(data: bytes) -> str:
-    return re.sub(r"\r*\n|\r", "\n", data.decode("utf-8", "replace"))
+    text = data.decode("utf-8", "replace")
+    return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
 
 
 def _is_title(line: str, is_first: bool) -> bool:
