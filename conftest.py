@@ -1,5 +1,7 @@
 """Settings shared by the tests and the docstrings' examples."""
 
+from importlib.util import find_spec
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -12,6 +14,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+collect_ignore = [] if find_spec("pmt") else ["src/fadecode/gnuradio"]
 
 
 @pytest.fixture(autouse=True)
