@@ -1,9 +1,10 @@
 PYTHON ?= python3
+CONDA ?= micromamba
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 QUICK := tests/codes tests/decoders/test_claims.py tests/files tests/modems tests/test_promises.py
 
-.PHONY: figure docs site-check lint quick test test-lowest test-sionna wheel-check bench
+.PHONY: figure docs site-check lint quick test test-lowest test-sionna test-gnuradio wheel-check bench
 
 figure: .venv/installed
 	$(BIN)/fadecode reproduce --out reproduction
@@ -43,6 +44,13 @@ test-sionna:
 	$(PYTHON) -m venv .venv-sionna
 	.venv-sionna/bin/pip install --quiet pytest hypothesis --editable ".[peers]"
 	.venv-sionna/bin/pytest -q tests/codes/test_against_sionna.py
+
+# The blocks and the flowgraph in GNU Radio itself, from conda-forge. CONDA=mamba works too.
+test-gnuradio:
+	test -d .venv-gnuradio || $(CONDA) create --yes --quiet --prefix ./.venv-gnuradio \
+		--override-channels --channel conda-forge python=3.11 pip gnuradio-core gnuradio-grc
+	.venv-gnuradio/bin/python -m pip install --quiet pytest hypothesis --editable .
+	.venv-gnuradio/bin/python -m pytest -q tests/blocks src/fadecode/gnuradio
 
 # Install the wheel in a clean environment outside the checkout, and run every command.
 wheel-check: .venv/dev-installed

@@ -13,6 +13,7 @@ import firmware
 import modern
 import numba
 import numpy as np
+import receivers
 import reed_solomon
 import resources
 import tail
@@ -23,6 +24,7 @@ PARTS = [
     chains.speed, chains.stages, chains.links, chains.workers, decoding.flip, decoding.searches,
     modern.chains, modern.shortcuts, modern.turbo, reed_solomon.reed_solomon,
     trust.calibration, trust.rounding, air.air, firmware.firmware,
+    receivers.gnuradio, receivers.pipe,
     tail.times, tail.bounds, tail.diversity,
     resources.startup, resources.memory, resources.streaming, resources.cluster,
     tail.coverage, tail.long_codes,
