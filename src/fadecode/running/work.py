@@ -10,12 +10,13 @@ from fadecode.arrays import Array
 from fadecode.decoders.decoder import Decoder
 from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
+from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.jit import work_clock
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
 from fadecode.results.proposals import Proposal
+from fadecode.running.chain import Chain
 from fadecode.running.chunks import Chunks
-from fadecode.sampling import counting
 from fadecode.sampling.importance import sampler_for
 from fadecode.sampling.sampler import Sampler
 
@@ -43,6 +44,7 @@ class Bench:
         self.code = decoders[0].code
         self.chunks = Chunks(self.code.n, conditions.modem.bits_per_symbol, conditions.depth or 1)
         self._samplers: dict[tuple[int, float], Sampler] = {}
+        self._chains = PerThread(dict[object, Chain])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Bench, (self.conditions, self.decoders)
@@ -58,30 +60,32 @@ class Bench:
         stream = Stream(version, purpose, task.seed, code.n, code.k, task.ebn0_db)
         if not task.chunks:
             return self._sampler(task, link).tune(stream, task.measure), work_clock() - began
+        decoders = [self.decoders[number] for number in task.decoders]
         rows = np.zeros((len(task.decoders), len(task.chunks), SECONDS + 1))
         for i, index in enumerate(task.chunks):
             if cancelled is not None and cancelled.is_set():
                 break
-            stream.restart(index)
             frames = min(plan.frames(index), task.frame_cap - plan.start(index))
-            run_chunk = self._weighted_chunk if task.proposal else self._plain_chunk
-            run_chunk(task, link, stream, plan.lanes(index), frames, rows[:, i])
+            lanes = plan.lanes(index)
+            if task.proposal:
+                stream.restart(index)
+                self._weighted_chunk(task, link, stream, lanes, frames, rows[:, i])
+            elif plan.is_steady(index) and frames == plan.frames(index):
+                self._kept_chain(task, link, stream, lanes, frames).run(index, rows[:, i])
+            else:
+                Chain(link, decoders, stream, lanes, frames, False).run(index, rows[:, i])
         tally.add_chunk_terms(rows)
         return rows, work_clock() - began
 
-    def _plain_chunk(
-        self, task: Task, link: Link, stream: Stream, lanes: int, frames: int, rows: Array
-    ) -> None:
-        began = work_clock()
-        decoders = [self.decoders[number] for number in task.decoders]
-        sent = link.random_words(stream, lanes)
-        reception = link.transmit(stream, sent, {decoder.reliability for decoder in decoders})
-        shared = (work_clock() - began) / len(rows)
-        for row, decoder in zip(rows, decoders, strict=True):
-            began = work_clock()
-            errors = counting.frame_errors(decoder, *reception.inputs(decoder.reliability), sent)
-            counting.add_plain(errors, frames, row)
-            row[SECONDS] = shared + work_clock() - began
+    def _kept_chain(self, task: Task, link: Link, stream: Stream, lanes: int, frames: int) -> Chain:
+        """Each thread keeps its last, since a point's tasks come one after another."""
+        kept = self._chains.space
+        key = task.ebn0_db, task.seed, task.decoders
+        if key not in kept:
+            kept.clear()
+            decoders = [self.decoders[number] for number in task.decoders]
+            kept[key] = Chain(link, decoders, stream, lanes, frames, True)
+        return kept[key]
 
     def _weighted_chunk(
         self, task: Task, link: Link, stream: Stream, lanes: int, frames: int, rows: Array
