@@ -59,9 +59,9 @@ def _check_round_trip(code: Code, ambiguity: str | None) -> None:
     """The maps are linear, so 128 random messages miss a fault once in 2^128 times."""
 
     def times(matrix: LinearMap, vectors: Array) -> Array:
-        return matrix.multiply(vectors, np.empty((matrix.height, 16), np.uint8))
+        return matrix.multiply(vectors, np.empty((matrix.height, 128), np.uint8))
 
-    messages = np.random.default_rng(0).integers(0, 256, (code.k, 16), np.uint8)
+    messages = np.random.default_rng(0).integers(0, 2, (code.k, 128), np.uint8)
     words = times(code.encoder, messages)
     if (times(code.reader, words) != messages).any():
         if ambiguity is None:

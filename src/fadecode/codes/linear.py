@@ -210,6 +210,12 @@ class Code:
         """Whether each message bit stands in the word as it is, at `reader.columns`."""
         return self.reader.columns.size == self.k and not self.reader.hidden
 
+    @cached_property
+    def message_first_order(self) -> Array:
+        """All positions; those of the message first, if it is systematic."""
+        message = self.reader.columns[: self.k * self.is_systematic]
+        return np.append(message, np.setdiff1d(np.arange(self.n), message))
+
     @property
     def sparse_checks(self) -> SparseRows | None:
         """Its parity checks, if it holds them as plain rows."""

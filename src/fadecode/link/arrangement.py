@@ -12,6 +12,7 @@ from fadecode.channels.interleaver import Interleaver
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.lanes import to_lanes
+from fadecode.numerics.replay import copy
 from fadecode.numerics.variates import Stream
 
 _TURN_DRAWS = Buffer(np.uint64)
@@ -66,7 +67,7 @@ class Shuffled:
 
     def per_symbol(self, buffer: Buffer, values: Array) -> Array:
         out = buffer.shaped(self._shape, values.dtype)
-        np.copyto(out.reshape(self._split), values.reshape(self._split[0], 1, -1))
+        copy(values.reshape(self._split[0], -1), out, self._split[1])
         return out
 
 

@@ -20,6 +20,8 @@ from fadecode.link.reception import Reception
 from fadecode.modems.modem import Interference
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
+from fadecode.numerics.replay import copy
+from fadecode.numerics.sparse import SparseRows
 from fadecode.numerics.variates import Stream
 
 _DRAWS = Buffer(np.uint64)
@@ -38,11 +40,21 @@ class Link:
         self.ebn0_db = ebn0_db
         self.noise_var = conditions.noise_var(code.rate, ebn0_db)
         self.error = conditions.estimate_error(self.noise_var)  # it acts as more noise
+        is_plain = conditions.modem.is_bpsk and conditions.knows_gains and conditions.is_gaussian
+        self._is_unfaded = is_plain and conditions.channel.is_steady
 
     @property
     def background_var(self) -> float:
         """The part of N0 that is Gaussian."""
         return self.noise_var * self.conditions.noise.background
+
+    @property
+    def is_replayable(self) -> bool:
+        """Whether `random_words`, `transmit` and the views are, for `numerics.replay`."""
+        link = self.conditions
+        is_plain = link.depth is None and link.knows_gains and link.is_gaussian
+        is_sparse = isinstance(self.code.encoder, SparseRows)
+        return is_plain and is_sparse and link.modem.is_replayable and link.channel.is_replayable
 
     def random_words(self, stream: Stream, lanes: int) -> Array:
         n = self.code.n
@@ -67,6 +79,9 @@ class Link:
         ideal = Direct(shape) if m == 1 or depth else Shuffled(shape, m, stream)
         arrangement = RowColumn(shape, m, depth) if depth else ideal
         symbols = self._symbols(stream, sent.size // m)
+        if self._is_unfaded and wanted <= {"none", "soft"}:
+            sizes = _SIZES(*shape) if "soft" in wanted else NO_RELIABILITY
+            return self._detect(stream, sent, NOTHING, NOTHING, sizes)
         fades = draw_fades(self.conditions, self.noise_var, stream, len(symbols), symbols.start)
         hits = self.conditions.noise.interference(stream, modem.axes, symbols, self.noise_var)
         if fades.whitening is not None:
@@ -115,15 +130,20 @@ class Link:
                 disturbed[hits.at] += hits.values[0]
                 real = disturbed
             gain = arrangement.per_symbol(_GAINS_IN_LANES, real).reshape(-1)
-        bits = _DETECTED(*sent.shape)
-        noise_var = self.noise_var + self.error
         # LLRs take the place of the gains, which spares the cache, unless those are wanted too.
         sizes = known.reshape(sent.shape) if "soft" in wanted else NO_RELIABILITY
         if "soft" in wanted and wanted & {"gain", "csi"}:
             sizes = _SIZES(*sent.shape)
-            np.copyto(sizes.reshape(-1), known)
+            copy(known[None], sizes)
         if "soft" in wanted and fades.whitening is not None:
             sizes *= arrangement.per_symbol(_WHITENING_IN_LANES, fades.whitening)
+        return self._detect(stream, sent, gain, known, sizes)
+
+    def _detect(
+        self, stream: Stream, sent: Array, gain: Array, known: Array, sizes: Array
+    ) -> Reception:
+        bits = _DETECTED(*sent.shape)
+        noise_var = self.noise_var + self.error
         sigma = math.sqrt(self.background_var / 2)
         received = (bits.reshape(-1), sizes.reshape(-1))
         stream.signs_through_noise(sent.reshape(-1), gain, sigma, 4 / noise_var, *received)

@@ -99,7 +99,7 @@ class Fsk2(Modem):
         signal[:2] = signal[::2] ** 2 + signal[1::2] ** 2
 
     def slice_planes(self, signal: Array, gain: Array, planes: Array) -> None:
-        np.greater(signal[1], signal[0], out=planes[0].view(bool))
+        _louder(signal[0], signal[1], planes[0])
 
     def llr_planes(self, signal: Array, gain: Array, noise_var: float, llr: Array) -> None:
         _log_ratios(signal[0], signal[1], gain, 2 / noise_var, llr[0])
@@ -110,6 +110,12 @@ class Fsk2(Modem):
     @property
     def steps(self) -> Array:
         return np.array([[-0.5, 0.5], [0, 0], [0.5, -0.5], [0, 0]])[:, None]
+
+
+@kernel
+def _louder(first: Array, second: Array, bits: Array) -> None:
+    for i in range(bits.size):
+        bits[i] = second[i] > first[i]
 
 
 @kernel

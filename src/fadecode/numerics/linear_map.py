@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadecode.numerics.buffers import Buffer
-from fadecode.numerics.jit import Array
+from fadecode.numerics.jit import Array, kernel
 
 _PRODUCT = Buffer(np.uint8)
 
@@ -31,7 +31,7 @@ class LinearMap(ABC):
     def any_nonzero(self, vectors: Array, out: Array) -> None:
         """Set `out`, (1, lanes), where the product with a column of `vectors` is not zero."""
         product = _PRODUCT(self.height, vectors.shape[1])
-        np.bitwise_or.reduce(self.multiply(vectors, product), axis=0, out=out[0])
+        _any_in_columns(self.multiply(vectors, product), out[0])
 
     def with_rows(self, chosen: Array) -> "LinearMap":
         return _Permuted(self, chosen, np.arange(self.width), self.width)
@@ -55,3 +55,12 @@ class _Permuted(LinearMap):
     def multiply(self, vectors: Array, out: Array) -> Array:
         product = np.empty((self.inner.height, vectors.shape[1]), np.uint8)
         return np.take(self.inner.multiply(vectors[self.places], product), self.rows, 0, out)
+
+
+@kernel
+def _any_in_columns(rows: Array, out: Array) -> None:
+    for lane in range(out.size):
+        out[lane] = 0
+    for i in range(len(rows)):
+        for lane in range(out.size):
+            out[lane] |= rows[i, lane]

@@ -11,7 +11,9 @@ from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.linear_map import LinearMap
 
 _TILE = 128  # uint64 words of each row at a time
-_STEPS = Buffer(np.uint64)
+_HEAVY = 3  # ones of the matrix, for each row that is read or written
+
+_STEPS, _PACKED, _PACKED_PRODUCT = (Buffer(np.uint64) for _ in range(3))
 
 
 @dataclass(frozen=True)
@@ -74,19 +76,30 @@ class SparseRows(LinearMap):
             units = np.zeros((self.width, -(-self.width // 64) * 8), np.uint8)
             at = np.arange(self.width)
             units[at, at // 8] = 128 >> at % 8
-            packed = self.multiply(units, np.empty((self.height, units.shape[1]), np.uint8))
+            packed = np.empty((self.height, units.shape[1]), np.uint8)
+            self._multiply_words(units.view(np.uint64), packed.view(np.uint64))
             return np.unpackbits(packed, axis=1, count=self.width)
         matrix = np.zeros((self.height, self.width), np.uint8)
         matrix[np.repeat(np.arange(self.height), np.diff(self.starts)), self.columns] = 1
         return matrix
 
     def multiply(self, vectors: Array, out: Array) -> Array:
-        """`vectors` is (width, lanes), in bytes or packed bits; rows are whole uint64 words."""
         words = vectors.view(np.uint64)
+        is_heavy = self.columns.size > _HEAVY * (self.width + self.height)
+        if is_heavy and words.shape[1] >= _TILE:  # it pays to put eight lanes in each byte
+            packed = _PACKED(self.width, -(-words.shape[1] // 8))
+            product = _PACKED_PRODUCT(self.height, packed.shape[1])
+            _pack(words, packed)
+            self._multiply_words(packed, product)
+            _unpack(product, out.view(np.uint64))
+        else:
+            self._multiply_words(words, out.view(np.uint64))
+        return out
+
+    def _multiply_words(self, words: Array, out: Array) -> None:
         steps = _STEPS(self.hidden, min(_TILE, words.shape[1]))
         tile = _TILE if self.hidden else max(words.shape[1], 1)
-        _xor_rows(self.starts, self.columns, words, steps, tile, out.view(np.uint64))
-        return out
+        _xor_rows(self.starts, self.columns, words, steps, tile, out)
 
 
 @kernel
@@ -117,3 +130,25 @@ def _xor_rows(
                 kept = np.uint64(0) if entry == start else ~np.uint64(0)
                 for lane in range(count):
                     total[lane] = total[lane] & kept ^ one[lane] ^ other[lane]
+
+
+@kernel
+def _pack(words: Array, packed: Array) -> None:
+    size = packed.shape[1]
+    for i in range(len(words)):
+        for j in range(size):
+            packed[i, j] = words[i, j]
+        for bit in range(1, 8):
+            part = words[i, bit * size : (bit + 1) * size]
+            for j in range(part.size):
+                packed[i, j] |= part[j] << np.uint64(bit)
+
+
+@kernel
+def _unpack(packed: Array, words: Array) -> None:
+    size = packed.shape[1]
+    for i in range(len(words)):
+        for bit in range(8):
+            part = words[i, bit * size : (bit + 1) * size]
+            for j in range(part.size):
+                part[j] = packed[i, j] >> np.uint64(bit) & np.uint64(0x0101010101010101)

@@ -88,7 +88,7 @@ class Stream:
         """Add `normal`'s noise to gains signed by the bits, without it ever leaving the cache.
 
         `signs` gets 1 where the sum is negative; `sizes`, which may be `gain` itself or empty, is
-        multiplied by |sum| scale.
+        multiplied by |sum| scale. With no gains, they and the `sizes` count as ones.
         """
         _signs_through_noise(self._source, sigma, bits, gain, scale, signs, sizes)
 
@@ -185,14 +185,19 @@ def _signs_through_noise(
 ) -> None:
     (state, raw, halves, _) = source
     noise = source.spare[0]
+    ones = source.spare[1]
+    for i in range(_VALUES):
+        ones[i] = 1
     for start in range(0, bits.size, _VALUES):
         next_block(state, raw)
         _normal_block(halves, sigma, noise)
         sent = bits[start : start + _VALUES]
-        faded = gain[start:]
+        faded = gain[start:] if gain.size else ones
         decided = signs[start:]
         if sizes.size:
             soft = sizes[start:]
+            if not gain.size:
+                _copy(ones, soft[: sent.size])
             for i in range(sent.size):
                 noise[i] += -faded[i] if sent[i] else faded[i]
             for i in range(sent.size):

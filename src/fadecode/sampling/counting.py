@@ -8,40 +8,46 @@ from fadecode.numerics.jit import Array, kernel
 from fadecode.results import tally
 
 _TILE = 2048
+_NO_ROWS = np.empty((0, 0), np.uint8)
+
 _DECODED, _FAILED, _MESSAGES, _WORK = (Buffer(np.uint8) for _ in range(4))
 _ERRORS = Buffer(np.uint32)
 _BY_MEASURE = np.array([tally.COUNTS, tally.VALUES, tally.SQUARES])
 
 
+def is_replayable(decoder: Decoder) -> bool:
+    """Whether `frame_errors` is, for `numerics.replay`."""
+    return getattr(decoder.search, "is_replayable", False)
+
+
 def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array) -> Array:
     """(3, lanes): whether each word is wrong, its wrong message bits, and any rejection."""
+    code = decoder.code.linear
+    lanes = sent.shape[1]
     decoded = _DECODED(*sent.shape)
-    rejected = None
+    rejected = _NO_ROWS
     if decoder.spec.accept:
-        rejected = ~decoder.assess_lanes(bits, reliability, decoded)[1]
+        rejected = (~decoder.assess_lanes(bits, reliability, decoded)[1]).view(np.uint8)[None]
     else:
         decoder.search(bits, reliability, decoded)
         if not decoder.spec.never_gives_up(decoder.code):
-            rejected = _FAILED(1, sent.shape[1])
-            decoder.code.linear.checker.any_nonzero(decoded, rejected)
-    errors = _ERRORS(3, lanes := sent.shape[1])
-    reader = decoder.code.linear.reader
-    if decoder.code.linear.is_systematic:
-        _compare(decoded, sent, decoded, sent, reader.columns, _WORK(_TILE), errors)
+            rejected = _FAILED(1, lanes)
+            code.checker.any_nonzero(decoded, rejected)
+    errors = _ERRORS(3, lanes)
+    if code.is_systematic:
+        _compare(decoded, sent, code.message_first_order, code.k, rejected, _WORK(_TILE), errors)
     else:  # reading the message is linear, so it can be read off the difference of the two words
-        np.bitwise_xor(decoded, sent, out=decoded)
-        wrong = reader.multiply(decoded, _MESSAGES(reader.height, lanes))
-        zeros = np.zeros_like(sent)
-        _compare(decoded, zeros, wrong, zeros, np.arange(reader.height), _WORK(_TILE), errors)
-    errors[2] = 0 if rejected is None else rejected
+        _compare(decoded, sent, code.message_first_order, 0, rejected, _WORK(_TILE), errors)
+        _add(sent.reshape(-1), decoded.reshape(-1))
+        _count_ones(code.reader.multiply(decoded, _MESSAGES(code.k, lanes)), errors[1])
     return errors
 
 
-def add_plain(errors: Array, frames: int, sums: Array) -> None:
-    *counts, squares = _totals(errors[0, :frames], errors[1, :frames], errors[2, :frames])
-    sums[tally.FRAMES] = frames
-    sums[_BY_MEASURE] = counts
-    sums[tally.SQUARES[tally.BITS]] = squares
+def plain_sums(errors: Array, frames: int) -> Array:
+    """The tally of the first so many frames."""
+    sums = np.zeros(tally.SIZE)
+    _tally(errors, frames, _BY_MEASURE, sums)
+    return sums
 
 
 def measures(errors: Array) -> Array:
@@ -62,44 +68,64 @@ def add_weighted(counts: Array, weights: Array, frames: int, sums: Array) -> Non
 
 @kernel
 def _compare(
-    decoded: Array, sent: Array, found: Array, meant: Array, rows: Array, work: Array, errors: Array
+    decoded: Array, sent: Array, rows: Array, k: int, rejected: Array, work: Array, errors: Array
 ) -> None:
-    """The message bits are those `rows` of `found` and of `meant`."""
+    """The first k of the `rows` hold the message."""
     for start in range(0, sent.shape[1], _TILE):
         wrong = errors[0, start : start + _TILE]
         bit_errors = errors[1, start:]
+        marks = errors[2, start:]
         for lane in range(wrong.size):
             work[lane] = 0
-        for i in range(len(sent)):
-            ours = decoded[i, start:]
-            theirs = sent[i, start:]
-            for lane in range(wrong.size):
-                work[lane] |= ours[lane] ^ theirs[lane]
-        for lane in range(wrong.size):
-            wrong[lane] = work[lane]
             bit_errors[lane] = 0
-            work[lane] = 0
-        for bit in range(rows.size):
-            ours = found[rows[bit], start:]
-            theirs = meant[rows[bit], start:]
+        for i in range(rows.size):
+            ours = decoded[rows[i], start:]
+            theirs = sent[rows[i], start:]
+            if i >= k:
+                for lane in range(wrong.size):
+                    work[lane] |= ours[lane] ^ theirs[lane]
+                continue
             for lane in range(wrong.size):
                 work[lane] += ours[lane] ^ theirs[lane]
-            if bit % 255 == 254 or bit == rows.size - 1:  # bytes count faster, until they fill
+            if i % 255 == 254 or i == k - 1:  # bytes count faster, until they fill
                 for lane in range(wrong.size):
                     bit_errors[lane] += work[lane]
                     work[lane] = 0
+        for lane in range(wrong.size):
+            wrong[lane] = work[lane] | (bit_errors[lane] > 0)
+            marks[lane] = 0
+        for given_up in rejected:
+            for lane in range(wrong.size):
+                marks[lane] = given_up[np.uint64(start + lane)]
 
 
 @kernel
-def _totals(wrong: Array, bit_errors: Array, rejected: Array) -> tuple[int, ...]:
-    """The count of each measure, and the bit errors' squares."""
-    words = messages = bits = rejections = undetected = squares = 0
-    for lane in range(wrong.size):
-        count = int(np.int64(bit_errors[lane]))
-        words += int(np.int64(wrong[lane]))
-        messages += count > 0
-        bits += count
-        rejections += int(np.int64(rejected[lane]))
-        undetected += wrong[lane] > rejected[lane]
+def _add(bits: Array, total: Array) -> None:
+    for i in range(total.size):
+        total[i] ^= bits[i]
+
+
+@kernel
+def _count_ones(rows: Array, counts: Array) -> None:
+    for row in rows:
+        for lane in range(counts.size):
+            counts[lane] += row[lane]
+
+
+@kernel
+def _tally(errors: Array, frames: int, places: Array, sums: Array) -> None:
+    words = messages = bits = rejections = undetected = np.uint32(0)
+    squares = np.uint64(0)
+    for lane in range(frames):
+        count = np.uint32(errors[1, lane])
+        words = np.uint32(words + errors[0, lane])
+        messages = np.uint32(messages + (count > 0))
+        bits = np.uint32(bits + count)
+        rejections = np.uint32(rejections + errors[2, lane])
+        undetected = np.uint32(undetected + (errors[0, lane] > errors[2, lane]))
         squares += count * count
-    return words, messages, bits, rejections, undetected, squares
+    sums[tally.FRAMES] = frames
+    for measure, total in enumerate((words, messages, bits, rejections, undetected)):
+        for place in places[:, measure]:
+            sums[place] = total
+    sums[places[2, tally.BITS]] = squares

@@ -51,7 +51,8 @@ class _Space(NamedTuple):
     next_belief: Array  # for flooding
     message: Array  # for each edge, from its check
     incoming: Array  # for each edge of the check in hand
-    outgoing: Array  # the sizes of its answers
+    least: Array  # the smallest size among the others
+    outgoing: Array  # the sizes of its answers under sum-product
     doubt: Array  # the chance that each bit's sign is wrong
     others_doubt: Array  # the same of the sum of the other bits
     word: Array  # the word in each lane, or -1
@@ -60,7 +61,7 @@ class _Space(NamedTuple):
 
 def _space(checks: SparseRows) -> _Space:
     degree = int(np.diff(checks.starts).max(initial=1))
-    rows = (*[checks.width] * 3, checks.columns.size, *[degree] * 4)
+    rows = (*[checks.width] * 3, checks.columns.size, *[degree] * 5)
     arrays = [aligned((count * WIDTH,), np.float32) for count in rows]
     for array in arrays:
         array.fill(1)
@@ -185,6 +186,7 @@ def _iterate(rule: Rule, space: _Space) -> None:
             store(space.incoming, j * WIDTH, value)
             sign = where(value < 0, -sign, sign)
         _least_of_others(space, degree)
+        sizes = space.outgoing if rule.is_sum_product else space.least
         if rule.is_sum_product:
             _sum_product(space, degree)
         else:
@@ -192,7 +194,7 @@ def _iterate(rule: Rule, space: _Space) -> None:
         for j in range(degree):
             value = load(space.incoming, j * WIDTH)
             at = rule.columns[first + j] * WIDTH
-            answer = load(space.outgoing, j * WIDTH) * where(value < 0, -sign, sign)
+            answer = load(sizes, j * WIDTH) * where(value < 0, -sign, sign)
             store(space.message, (first + j) * WIDTH, answer)
             if rule.is_layered:
                 store(space.belief, at, value + answer)
@@ -217,7 +219,7 @@ def _least_of_others(space: _Space, degree: int) -> None:
         least = min(least, size)
     for at in range(0, degree * WIDTH, WIDTH):
         store(
-            space.outgoing,
+            space.least,
             at,
             where(abs(load(space.incoming, at)) == least, second, least),
         )
@@ -242,7 +244,7 @@ def _sum_product(space: _Space, degree: int) -> None:
     lowest, highest = _SUM_PRODUCT_RANGE
     for i in range(degree * WIDTH):
         exact = max(minus_log(others[i] / (one - others[i])), np.float32(0))
-        least = space.outgoing[i]
+        least = space.least[i]
         space.outgoing[i] = exact if (least > lowest) & (exact < highest) else least
 
 
