@@ -194,10 +194,13 @@ def _signs_through_noise(
         sent = bits[start : start + _VALUES]
         faded = gain[start:] if gain.size else ones
         decided = signs[start:]
-        if sizes.size:
-            soft = sizes[start:]
-            if not gain.size:
-                _copy(ones, soft[: sent.size])
+        soft = sizes[start:]
+        if sizes.size and not gain.size:
+            for i in range(sent.size):
+                received = noise[i] + float32(-1 if sent[i] else 1)
+                decided[i] = received < 0
+                soft[i] = abs(received * float32(scale))
+        elif sizes.size:
             for i in range(sent.size):
                 noise[i] += -faded[i] if sent[i] else faded[i]
             for i in range(sent.size):

@@ -94,15 +94,40 @@ def permute(_: Any, vector: Any, indices: Any) -> Any:
     """Lane i gets lane `indices[i]`. The indices must lie within the vector."""
 
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        features = cpu_features(context)
-        if "+avx2" in features and "+avx512f" not in features:
-            return _permute_by_halves(builder, *args)
-        return _pick(builder, args[1], args[0], lambda i: builder.extract_element(args[0], i))
+        return _permuted(context, builder, *args, crosses=True)
 
     return vector(vector, indices), emit
 
 
-def _permute_by_halves(builder: Any, vector: Any, indices: Any) -> Any:
+@intrinsic
+def permute_halves(_: Any, vector: Any, indices: Any) -> Any:
+    """The same, faster, where each index lies in its own half of the vector."""
+
+    def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return _permuted(context, builder, *args, crosses=False)
+
+    return vector(vector, indices), emit
+
+
+@intrinsic(prefer_literal=True)
+def swapped(_: Any, vector: Any, distance: Any) -> Any:
+    """Lane i gets lane i ^ `distance`, which must be written as a number."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        lanes = [i ^ distance.literal_value for i in range(vector.count)]
+        return builder.shuffle_vector(args[0], args[0], ir.VectorType(_I32, len(lanes))(lanes))
+
+    return vector(vector, distance), emit
+
+
+def _permuted(context: Any, builder: Any, vector: Any, indices: Any, crosses: bool) -> Any:
+    features = cpu_features(context)
+    if "+avx2" in features and "+avx512f" not in features:
+        return _permute_by_halves(builder, vector, indices, crosses)
+    return _pick(builder, indices, vector, lambda i: builder.extract_element(vector, i))
+
+
+def _permute_by_halves(builder: Any, vector: Any, indices: Any, crosses: bool) -> Any:
     """AVX2 permutes eight lanes at once, which LLVM does not find for sixteen."""
     whole = ir.VectorType(_I32, WIDTH)
     half = ir.VectorType(_I32, WIDTH // 2)
@@ -112,11 +137,15 @@ def _permute_by_halves(builder: Any, vector: Any, indices: Any) -> Any:
     def halves(value: Any) -> list[Any]:
         return [builder.shuffle_vector(value, value, half([*range(i, i + 8)])) for i in (0, 8)]
 
-    def among(source: Any) -> Any:
-        picked = (builder.call(eight, [source, part]) for part in halves(indices))
+    def among(*sources: Any) -> Any:
+        picked = (builder.call(eight, pair) for pair in zip(sources, halves(indices), strict=True))
         return builder.shuffle_vector(*picked, whole([*range(WIDTH)]))
 
-    low, high = map(among, halves(builder.bitcast(vector, whole)))
+    first, second = halves(builder.bitcast(vector, whole))
+    if not crosses:
+        return builder.bitcast(among(first, second), vector.type)
+    low = among(first, first)
+    high = among(second, second)
     is_low = builder.icmp_signed("<", indices, whole([8] * WIDTH))
     return builder.bitcast(builder.select(is_low, low, high), vector.type)
 
@@ -213,6 +242,17 @@ def _size(builder: Any, _is_float: bool, a: Any) -> Any:
     )
 
 
+def with_sign_of(vector: Vector, other: Vector) -> Vector:
+    """Negated where `other` has its sign bit set, inside a kernel."""
+    raise TypeError("vectors exist only inside kernels")
+
+
+def _flip_signs(builder: Any, _is_float: bool, a: Any, b: Any) -> Any:
+    kind = ir.VectorType(_I32, WIDTH)
+    signs = builder.and_(builder.bitcast(b, kind), kind([-(2**31)] * WIDTH))
+    return builder.bitcast(builder.xor(builder.bitcast(a, kind), signs), a.type)
+
+
 def ones_in_lanes(vector: Vector) -> Vector:
     """The ones in each uint64, inside a kernel."""
     raise TypeError("vectors exist only inside kernels")
@@ -234,6 +274,7 @@ for _function, _emit in {
     operator.rshift: _arithmetic("lshr", "lshr"),
     min: _extreme("min"),
     max: _extreme("max"),
+    with_sign_of: _flip_signs,
 }.items():
     _define(_function, _emit)
 for _test, _sign in (

@@ -36,7 +36,7 @@ def frozen_node(paths: Paths, size: int, first: int, tree: Tree) -> None:
 
 
 @inline
-def fork_paths(paths: Paths, words: int, leaf: int, tree: Tree) -> None:
+def fork_paths(paths: Paths, leaf: int, tree: Tree) -> None:
     columns = paths.metric.size
     keep_order(paths)
     for column in range(0, columns, WIDTH):
@@ -50,8 +50,7 @@ def fork_paths(paths: Paths, words: int, leaf: int, tree: Tree) -> None:
     if paths.span > WIDTH:
         prune_long(paths)
     elif paths.span > 1:
-        for column in range(0, words * paths.span, WIDTH):
-            prune_short(paths, column)
+        prune_short(paths)
     for column in range(0, columns, WIDTH):
         origin = load(paths.origin, column)
         register = permuted(paths, paths.old_register, 0, column, origin)
@@ -67,6 +66,29 @@ def decide_leaf(paths: Paths, leaf: int, tree: Tree) -> None:
     for column in range(0, paths.metric.size, WIDTH):
         is_one = load(paths.llr, paths.metric.size + column) < 0
         _set_leaf(paths, tree, leaf, column, is_one, load(paths.register, column))
+
+
+@inline
+def rate_zero_node(paths: Paths, size: int, first: int) -> None:
+    """One path needs no metric, and so no LLRs here (Alamdar-Yazdi and Kschischang, 2011)."""
+    columns = paths.metric.size
+    for at in range(first * columns, (first + size) * columns, WIDTH):
+        store(paths.signs, at, 1)
+
+
+@inline
+def rate_one_node(paths: Paths, size: int, first: int, tree: Tree) -> None:
+    """Where no leaf is frozen, one path comes to the hard decisions."""
+    columns = paths.metric.size
+    for column in range(0, columns, WIDTH):
+        register = load(paths.register, column)
+        for i in range(size):
+            is_one = load(paths.llr, (size + i) * columns + column) < 0
+            signs = where(is_one, -1, full_like(paths.metric, 1))
+            store(paths.signs, (first + i) * columns + column, signs)
+            fed = full_like(paths.register, tree.node_feedback[first + i])
+            register = register ^ where(is_one, fed, 0)
+        store(paths.register, column, register)
 
 
 @inline

@@ -4,7 +4,6 @@ It works on LLRs, as in Algorithm 3 of Balatsoukas-Stimming, Bastani Parizi and 
 adaptive list is that of Li, Shen and Tse (2012).
 """
 
-from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
@@ -12,7 +11,14 @@ import numpy as np
 from fadecode.codes.forms import PolarTree
 from fadecode.codes.linear import Code
 from fadecode.decoders.algorithm import Algorithm, Argument
-from fadecode.decoders.polar.leaves import decide_leaf, fork_paths, frozen_node
+from fadecode.decoders.polar import schedule
+from fadecode.decoders.polar.leaves import (
+    decide_leaf,
+    fork_paths,
+    frozen_node,
+    rate_one_node,
+    rate_zero_node,
+)
 from fadecode.decoders.polar.paths import NEVER, Paths, Tree, empty_paths
 from fadecode.decoders.polar.updates import update_f, update_g, update_partial_sums
 from fadecode.decoders.rate_recovery import RateRecovery
@@ -29,22 +35,6 @@ from fadecode.numerics.vectors import (
     where,
 )
 
-_F, _G, _PARTIAL_SUMS, _FROZEN, _DATA = range(5)  # steps at a node
-
-
-def _schedule(tree: PolarTree, first: int, size: int) -> Iterator[tuple[int, int, int]]:
-    leaves = slice(0 if tree.is_convolved else first, first + size)
-    is_zero = not tree.is_data[leaves].any() and not tree.parity_checks[leaves].any()
-    if is_zero or size == 1:
-        yield _DATA if tree.is_data[first] else _FROZEN, size, first
-        return
-    half = size // 2
-    yield _F, half, first
-    yield from _schedule(tree, first, half)
-    yield _G, half, first
-    yield from _schedule(tree, first + half, half)
-    yield _PARTIAL_SUMS, half, first
-
 
 class ListDecoder:
     """If `adaptive`, the list starts at one path, and doubles for words that fail the CRC."""
@@ -58,15 +48,9 @@ class ListDecoder:
         self._segments = [slice(i, i + size) for i in range(0, tree.matching.size, size)]
         # Path metrics grow by log 2 at each unsure leaf, and would swallow fainter LLRs.
         self._recovery = RateRecovery(tree.matching, None if tree.is_whole else code, faintest=-6)
-        frozen_after = np.cumsum(~tree.is_data[::-1])[::-1]
-        after = np.log(2) * (frozen_after + tree.is_data.sum() - code.k / len(self._segments))
-        self._tree = Tree(
-            np.array([*_schedule(tree, 0, size)]),
-            tree.feedback,
-            tree.parity_checks,
-            after.astype(np.float32),
-            int(tree.is_convolved),
-        )
+        message_bits = code.k / len(self._segments)
+        self._tree = schedule.scheduled(tree, message_bits, has_metric=True)
+        self._pruned_tree = schedule.scheduled(tree, message_bits, has_metric=False)
         shorter = [1 << i for i in range((list_size - 1).bit_length())]
         lengths = [*shorter, list_size] if adaptive else [list_size]
         self._work = PerThread(lambda: [empty_paths(size, length) for length in lengths])
@@ -87,7 +71,9 @@ class ListDecoder:
 
     def _decode_segment(self, llr: Array, is_soft_output: bool) -> Array:
         competitors = np.empty(llr.shape[1])
-        _decode_list(llr, self._tree, self._work.space[0], is_soft_output, competitors)
+        shortest = self._work.space[0]
+        tree = self._tree if is_soft_output or shortest.span > 1 else self._pruned_tree
+        _decode_list(llr, tree, shortest, is_soft_output, competitors)
         for paths in self._work.space[1:]:
             failed = np.flatnonzero(competitors == np.inf)
             again = aligned((len(llr), failed.size), np.float32)
@@ -113,18 +99,22 @@ def _decode_list(
         words = min(batch, llr.shape[1] - first)
         _start_paths(llr, first, words, paths)
         for action, size, leaf in tree.steps:
-            if action == _F:
+            if action == schedule.F:
                 update_f(paths, size)
-            elif action == _G:
+            elif action == schedule.G:
                 update_g(paths, size, leaf)
-            elif action == _PARTIAL_SUMS:
+            elif action == schedule.PARTIAL_SUMS:
                 update_partial_sums(paths, size, leaf)
-            elif action == _FROZEN:
+            elif action == schedule.RATE_ZERO:
+                rate_zero_node(paths, size, leaf)
+            elif action == schedule.RATE_ONE:
+                rate_one_node(paths, size, leaf, tree)
+            elif action == schedule.FROZEN:
                 frozen_node(paths, size, leaf, tree)
             elif paths.span == 1 and not is_soft_output:
                 decide_leaf(paths, leaf, tree)
             else:
-                fork_paths(paths, words, leaf, tree)
+                fork_paths(paths, leaf, tree)
                 if is_soft_output:
                     count_pruned(paths, tree.checks_after[leaf])
         _final_metrics(paths)
@@ -150,7 +140,9 @@ def _start_paths(llr: Array, first: int, words: int, paths: Paths) -> None:
     for column in range(0, columns, WIDTH):
         start = first + min(column // paths.span, words - 1)
         for i in range(size):
-            spread = permute(load(llr, i * lanes + start), load(paths.word_of, 0))
+            spread = load(llr, i * lanes + start)
+            if paths.span > 1:
+                spread = permute(spread, load(paths.word_of, 0))
             store(paths.llr, (size + i) * columns + column, spread)
     for column in range(columns):
         paths.metric[column] = NEVER if column & paths.span - 1 else 0

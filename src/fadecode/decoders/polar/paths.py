@@ -16,6 +16,7 @@ from fadecode.numerics.vectors import (
     gather,
     load,
     permute,
+    permute_halves,
     store,
 )
 
@@ -26,6 +27,7 @@ LANES = np.arange(WIDTH, dtype=np.int32)
 class Tree(NamedTuple):
     steps: Array  # (steps, 3): what to do, the size that it works on, and its first leaf
     feedback: Array
+    node_feedback: Array  # the same for each bit of a rate-1 node's word
     parity_checks: Array
     checks_after: Array  # for each leaf, -log of the chance that a random rest passes them
     shift: int  # of the register at each leaf: 1 for a convolution, 0 for a CRC
@@ -50,7 +52,7 @@ class Paths(NamedTuple):
 
 def empty_paths(size: int, list_size: int) -> Paths:
     span = 1 << (list_size - 1).bit_length()
-    columns = max(span, (4 if span == 1 else 2) * WIDTH)
+    columns = span if span > WIDTH else 4 * WIDTH
 
     def rows(*count: int, dtype: type = np.float32) -> Array:
         return aligned((*count, columns), dtype)
@@ -79,7 +81,9 @@ def permuted(paths: Paths, rows: Array, row: int, column: int, origin: Vector) -
     start = row * paths.metric.size
     if paths.span == 1:
         return load(rows, start + column)
-    if paths.span <= WIDTH:
+    if paths.span < WIDTH:
+        return permute_halves(load(rows, start + column), origin & (WIDTH - 1))
+    if paths.span == WIDTH:
         return permute(load(rows, start + column), origin & (WIDTH - 1))
     return gather(rows, start, origin)
 

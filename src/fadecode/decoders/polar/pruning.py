@@ -7,49 +7,53 @@ from fadecode.numerics.jit import Array, inline, lowest_one
 from fadecode.numerics.vectors import (
     WIDTH,
     Vector,
-    full_like,
     load,
     mask_bits,
-    permute,
     store,
+    swapped,
     where,
 )
 
 
 @inline
-def prune_short(paths: Paths, column: int) -> None:
+def prune_short(paths: Paths) -> None:
     """Each path has taken its better child. The best siblings now replace the worst of those."""
+    goes_on = 1
+    while goes_on:
+        goes_on = 0
+        for column in range(0, paths.metric.size, WIDTH):  # in turn, so that their waits overlap
+            goes_on |= _replace_worst(paths, column)
+
+
+@inline
+def _replace_worst(paths: Paths, column: int) -> int:
+    """Once in each word of a vector. Gives a bit for each path whose word may need more."""
+    span = paths.span
     metric = load(paths.metric, column)
     sibling_metric = load(paths.sibling_metric, column)
     lane = load(LANES, 0)
-    origin = lane
-    took_sibling = full_like(paths.took_sibling, 1)
-    is_path = (lane & paths.span - 1) < paths.list_size
-    while True:
-        worst = -_least_of_word(where(is_path, -metric, 0), paths.span)
-        best = _least_of_word(sibling_metric, paths.span)
-        if not mask_bits(best < worst):
-            break
-        loser = _least_of_word(where(metric == worst, lane, WIDTH), paths.span)
-        winner = _least_of_word(where(sibling_metric == best, lane, WIDTH), paths.span)
-        replaced = (best < worst) & (lane == loser)
-        metric = where(replaced, best, metric)
-        origin = where(replaced, winner, origin)
-        took_sibling = where(replaced, -1, took_sibling)
-        sibling_metric = where((best < worst) & (lane == winner), NEVER, sibling_metric)
-    store(paths.metric, column, metric)
-    store(paths.sibling_metric, column, sibling_metric)
-    store(paths.origin, column, origin + column)
-    store(paths.took_sibling, column, took_sibling)
+    worst = -_least_of_word(where((lane & span - 1) < paths.list_size, -metric, 0), span)
+    best = _least_of_word(sibling_metric, span)
+    loser = _least_of_word(where(metric == worst, lane, WIDTH), span)
+    winner = _least_of_word(where(sibling_metric == best, lane, WIDTH), span)
+    replaced = (best < worst) & (lane == loser)
+    remaining = where((best < worst) & (lane == winner), NEVER, sibling_metric)
+    store(paths.metric, column, where(replaced, best, metric))
+    store(paths.sibling_metric, column, remaining)
+    store(paths.origin, column, where(replaced, winner + column, load(paths.origin, column)))
+    store(paths.took_sibling, column, where(replaced, -1, load(paths.took_sibling, column)))
+    return int(mask_bits(remaining < worst))
 
 
 @inline
 def _least_of_word(values: Vector, span: int) -> Vector:
     """In each lane, the least among the columns of its word."""
-    for level in range(4):
-        if 1 << level < span:
-            values = min(values, permute(values, load(LANES, 0) ^ 1 << level))
-    return values
+    values = min(values, swapped(values, 1))
+    if span > 2:
+        values = min(values, swapped(values, 2))
+    if span > 4:
+        values = min(values, swapped(values, 4))
+    return min(values, swapped(values, 8)) if span > 8 else values
 
 
 @inline

@@ -12,7 +12,7 @@ from fadecode.numerics.vectors import (
     Vector,
     load,
     store,
-    where,
+    with_sign_of,
 )
 
 
@@ -37,7 +37,7 @@ def update_f(paths: Paths, half: int) -> None:
             least + (jacobian_correction(most + least) - jacobian_correction(most - least)),
             least * (1 / 256),
         )
-        store(paths.llr, count + at, where((a < 0) ^ (b < 0), -size, size))
+        store(paths.llr, count + at, with_sign_of(with_sign_of(size, a), b))
 
 
 @inline
