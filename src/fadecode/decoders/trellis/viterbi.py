@@ -25,6 +25,7 @@ class _Sections(NamedTuple):
     kind: Array  # of each step
     before: Array  # (kinds, branches): the state that each branch leaves
     outputs: Array  # (branches,): output j as bit j
+    offsets: Array  # (kinds, states, 4): where its two branches' metrics lie, old and new
     register_states: int
     output_count: int
     is_truncated: bool
@@ -34,6 +35,7 @@ class _Space(NamedTuple):
     path_metrics: Array  # (2, states, lanes): before and after a step
     branch_metrics: Array  # (2^outputs, lanes)
     survivors: Array  # (steps, states): a bit a lane, for the better branch into each state
+    traced: Array  # (2, lanes): each path's state and outputs, on the way back
 
 
 def _sections(trellis: Trellis) -> _Sections:
@@ -49,7 +51,16 @@ def _sections(trellis: Trellis) -> _Sections:
     output_bits = outputs[:, None] >> np.arange(count) & 1
     changes = np.bitwise_xor.reduce(kinds[:, None] * output_bits, axis=2)
     before = (sums ^ changes) * states + register % states
-    return _Sections(kind.ravel(), before, outputs, states, count, trellis.end == "truncated")
+    offsets = WIDTH * np.stack(np.broadcast_arrays(before, outputs), axis=2)
+    return _Sections(
+        kind=kind.ravel(),
+        before=before.astype(np.uint32),
+        outputs=outputs.astype(np.uint32),
+        offsets=offsets.reshape(len(kinds), -1, 4).astype(np.uint32),
+        register_states=states,
+        output_count=count,
+        is_truncated=trellis.end == "truncated",
+    )
 
 
 class Viterbi:
@@ -63,6 +74,7 @@ class Viterbi:
                 aligned((2, states, WIDTH), np.float32),
                 aligned((2 ** len(trellis.generators), WIDTH), np.float32),
                 np.empty((trellis.steps, states), np.uint16),
+                np.empty((2, WIDTH), np.uint32),
             )
         )
 
@@ -122,7 +134,9 @@ def _best_paths(
                     metrics[word, end] = _best_end(llr, word, end, sections, space)[1]
             else:
                 state, metrics[word, 0] = _best_end(llr, word, starts[word], sections, space)
-                _trace_back(llr, word, state, sections, space)
+                space.traced[0, word - first] = state
+        if not is_free:
+            _trace_back(llr, first, words, sections, space)
 
 
 @inline
@@ -139,13 +153,10 @@ def _add_compare_select(
     old = space.path_metrics[step & 1]
     new = space.path_metrics[~step & 1]
     survivors = space.survivors[step]
-    before = sections.before[sections.kind[step]]
-    outputs = sections.outputs
+    offsets = sections.offsets[sections.kind[step]]
     for state in range(survivors.size):
-        even = load(old, before[2 * state] * WIDTH) + load(branch, outputs[2 * state] * WIDTH)
-        odd = load(old, before[2 * state + 1] * WIDTH) + load(
-            branch, outputs[2 * state + 1] * WIDTH
-        )
+        even = load(old, offsets[state, 0]) + load(branch, offsets[state, 1])
+        odd = load(old, offsets[state, 2]) + load(branch, offsets[state, 3])
         survivors[state] = mask_bits(odd < even)
         store(new, state * WIDTH, min(odd, even))
 
@@ -173,9 +184,18 @@ def _best_end(
 
 
 @inline
-def _trace_back(llr: Array, word: int, state: int, sections: _Sections, space: _Space) -> None:
+def _trace_back(llr: Array, first: int, words: int, sections: _Sections, space: _Space) -> None:
+    """All words step back together, so that none waits for its own last look-up."""
+    states = space.traced[0]
+    outputs = space.traced[1]
     for step in range(len(space.survivors) - 1, -1, -1):
-        branch = np.uint64(2 * state + (space.survivors[step, state] >> word % WIDTH & 1))
+        survivors = space.survivors[step]
+        before = sections.before[sections.kind[step]]
+        for lane in range(words):
+            branch = np.uint64(2 * states[lane] + (survivors[states[lane]] >> lane & 1))
+            outputs[lane] = sections.outputs[branch]
+            states[lane] = before[branch]
         for j in range(sections.output_count):
-            llr[step * sections.output_count + j, word] = -(sections.outputs[branch] >> j & 1)
-        state = sections.before[sections.kind[step], branch]
+            signs = llr[step * sections.output_count + j, first:]
+            for lane in range(words):
+                signs[lane] = np.float32(-1 if outputs[lane] & np.uint32(1 << j) else 0)
