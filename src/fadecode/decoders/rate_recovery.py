@@ -8,7 +8,7 @@ import numpy as np
 from fadecode.codes.linear import Code
 from fadecode.codes.rate_matching import RateMatching
 from fadecode.numerics.buffers import Buffer
-from fadecode.numerics.jit import Array, kernel
+from fadecode.numerics.jit import Array, Scalar, inline, kernel
 
 CERTAIN = np.float32(2.0**112)  # sums of thousands of these stay finite
 _LARGEST = np.float32(2.0**106)
@@ -39,9 +39,10 @@ class RateRecovery:
         source = self._matching.source
         llr = self._llr(self._size, bits.shape[1])
         largest = self._largest(bits.shape[1])
-        _combine(bits, reliability, source, self._is_first, largest, llr)
+        patterns = largest.view(np.int32)  # sizes sort as their bits do
+        _combine(bits, reliability, source, self._is_first, patterns, llr)
         if largest.min(initial=1) < 2.0**self._faintest or largest.max(initial=1) >= _LARGEST:
-            _combine(bits, self._in_range(reliability), source, self._is_first, largest, llr)
+            _combine(bits, self._in_range(reliability), source, self._is_first, patterns, llr)
         llr[self._unsent] = 0
         llr[self._matching.zeros] = CERTAIN
         return llr
@@ -82,12 +83,19 @@ def _combine(
         total = llr[source[i]]
         signs = bits[i]
         sizes = reliability[i]
-        is_new = is_first[i]
-        for lane in range(total.size):
-            size = np.float32(max(np.float32(min(sizes[lane], _LARGEST)), _SMALLEST))
-            largest[lane] = max(largest[lane], size)
-            earlier = np.float32(0) if is_new else total[lane]
-            total[lane] = earlier + (-size if signs[lane] else size)
+        if is_first[i]:
+            for lane in range(total.size):
+                total[lane] = _signed(signs[lane], sizes[lane], largest, lane)
+        else:
+            for lane in range(total.size):
+                total[lane] += _signed(signs[lane], sizes[lane], largest, lane)
+
+
+@inline
+def _signed(bit: Scalar, reliability: Scalar, largest: Array, lane: int) -> Scalar:
+    size = np.float32(max(np.float32(min(reliability, _LARGEST)), _SMALLEST))
+    largest[lane] = max(largest[lane], size.view(np.int32))
+    return -size if bit else size
 
 
 @kernel
@@ -97,4 +105,4 @@ def _take_found(signs: Array, source: Array, found: Array, bits: Array, out: Arr
         given = bits[i]
         decided = out[i]
         for lane in range(decided.size):
-            decided[lane] = np.uint8(values[lane] < 0) if found[lane] else given[lane]
+            decided[lane] = given[lane] ^ ((given[lane] ^ (values[lane] < 0)) & found[lane])

@@ -18,22 +18,23 @@ from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.fastmath import exp_minus, minus_log
-from fadecode.numerics.jit import Array, inline, kernel
+from fadecode.numerics.jit import Array, inline, interleaved, kernel
 from fadecode.numerics.sparse import SparseRows
-from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store, where
+from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store, where, with_sign_of
 
 _NORMALISER = 0.8
 _SUREST = np.float32(80)  # of an LLR that enters a sum-product check; float32 ends near exp(-87)
 
 
 # Outside this range float32 cannot hold the chances, and the min-sum rule keeps the bits' order.
-_SUM_PRODUCT_RANGE = np.float32(1e-5), np.float32(70)
+_FAINTEST = np.float32(1e-5)
+_SUREST_ANSWER = np.float32(70)
 _MOST_CYCLES_AN_EDGE = 2
 
 
 class Rule(NamedTuple):
     starts: Array
-    columns: Array  # each edge's bit
+    columns: Array  # where each edge's bit lies in the beliefs
     iterations: int
     is_layered: bool
     is_sum_product: bool
@@ -51,21 +52,28 @@ class _Space(NamedTuple):
     next_belief: Array  # for flooding
     message: Array  # for each edge, from its check
     incoming: Array  # for each edge of the check in hand
-    least: Array  # the smallest size among the others
     outgoing: Array  # the sizes of its answers under sum-product
     doubt: Array  # the chance that each bit's sign is wrong
     others_doubt: Array  # the same of the sum of the other bits
+    signs: Array  # for each bit, a bit a lane
     word: Array  # the word in each lane, or -1
     age: Array  # its iterations so far
 
 
 def _space(checks: SparseRows) -> _Space:
     degree = int(np.diff(checks.starts).max(initial=1))
-    rows = (*[checks.width] * 3, checks.columns.size, *[degree] * 5)
+    rows = (*[checks.width] * 3, checks.columns.size, *[degree] * 4)
     arrays = [aligned((count * WIDTH,), np.float32) for count in rows]
     for array in arrays:
         array.fill(1)
-    return _Space._make([*arrays, np.empty(WIDTH, np.int32), np.zeros(WIDTH, np.int32)])
+    return _Space._make(
+        [
+            *arrays,
+            np.empty(checks.width, np.uint16),
+            np.empty(WIDTH, np.int32),
+            np.zeros(WIDTH, np.int32),
+        ]
+    )
 
 
 def graph_of(code: Code) -> TannerGraph:
@@ -96,7 +104,7 @@ class MessagePassing:
             self._later_checks = SparseRows.from_lists(rows[core:], checks.width)
         self.rule = Rule(
             starts=checks.starts,
-            columns=checks.columns,
+            columns=checks.columns * WIDTH,
             iterations=iterations,
             is_layered=schedule == "layered",
             is_sum_product=is_sum_product,
@@ -149,26 +157,31 @@ def _propagate(llr: Array, rule: Rule, space: _Space, found: Array) -> None:
     while waiting < words or busy:
         for lane in range(WIDTH):
             if space.word[lane] < 0 and waiting < words:
-                for i in range(size):
-                    at = np.uint64(i * WIDTH + lane)
-                    space.channel[at] = space.belief[at] = llr[i, waiting]
+                _copy_word(llr.reshape(-1)[waiting:], words, space.belief[lane:], WIDTH, size)
+                if not rule.is_layered:
+                    _copy_word(space.belief[lane:], WIDTH, space.channel[lane:], WIDTH, size)
                 space.word[lane] = waiting
                 space.age[lane] = 0
                 waiting = waiting + 1
                 busy = busy + 1
         _iterate(rule, space)
-        failing = _failing(rule, space.belief)
+        failing = _failing(rule, space.belief, space.signs)
         for lane in range(WIDTH):
             word = space.word[lane]
             passes = not failing >> lane & 1
             space.age[lane] += word >= 0
             if word >= 0 and ((passes and rule.stops_early) or space.age[lane] == rule.iterations):
-                for i in range(size):
-                    llr[i, word] = space.belief[np.uint64(i * WIDTH + lane)]
+                _copy_word(space.belief[lane:], WIDTH, llr.reshape(-1)[word:], words, size)
                 found[word] = passes
                 space.word[lane] = -1
                 space.age[lane] = 0
                 busy = busy - 1
+
+
+@inline
+def _copy_word(source: Array, source_step: int, out: Array, out_step: int, size: int) -> None:
+    for i in range(size):
+        out[np.uint64(i * out_step)] = source[np.uint64(i * source_step)]
 
 
 @inline
@@ -179,27 +192,30 @@ def _iterate(rule: Rule, space: _Space) -> None:
     for check in range(rule.starts.size - 1):
         first = rule.starts[check]
         degree = rule.starts[check + 1] - rule.starts[check]
-        sign = full_like(space.belief, 1)
+        bits = rule.columns[first:]
+        messages = space.message[first * WIDTH :]
+        sign = full_like(space.belief, 1 if rule.is_sum_product else _NORMALISER)
+        least = second = full_like(space.belief, CERTAIN)
         for j in range(degree):
-            old = where(is_new, 0, load(space.message, (first + j) * WIDTH))
-            value = load(space.belief, rule.columns[first + j] * WIDTH) - old
+            value = load(space.belief, bits[j]) - where(is_new, 0, load(messages, j * WIDTH))
             store(space.incoming, j * WIDTH, value)
-            sign = where(value < 0, -sign, sign)
-        _least_of_others(space, degree)
-        sizes = space.outgoing if rule.is_sum_product else space.least
+            sign = with_sign_of(sign, value)
+            second = min(second, max(least, abs(value)))
+            least = min(least, abs(value))
         if rule.is_sum_product:
             _sum_product(space, degree)
-        else:
-            sign = sign * _NORMALISER
         for j in range(degree):
             value = load(space.incoming, j * WIDTH)
-            at = rule.columns[first + j] * WIDTH
-            answer = load(sizes, j * WIDTH) * where(value < 0, -sign, sign)
-            store(space.message, (first + j) * WIDTH, answer)
+            size = where(abs(value) == least, second, least)
+            if rule.is_sum_product:
+                exact = load(space.outgoing, j * WIDTH)
+                size = where((size > _FAINTEST) & (exact < _SUREST_ANSWER), exact, size)
+            answer = size * with_sign_of(sign, value)
+            store(messages, j * WIDTH, answer)
             if rule.is_layered:
-                store(space.belief, at, value + answer)
+                store(space.belief, bits[j], value + answer)
             else:
-                store(space.next_belief, at, load(space.next_belief, at) + answer)
+                store(space.next_belief, bits[j], load(space.next_belief, bits[j]) + answer)
     if not rule.is_layered:
         _copy(space.next_belief, space.belief)
 
@@ -210,22 +226,7 @@ def _copy(source: Array, out: Array) -> None:
         store(out, at, load(source, at))
 
 
-@inline
-def _least_of_others(space: _Space, degree: int) -> None:
-    least = second = full_like(space.belief, CERTAIN)
-    for at in range(0, degree * WIDTH, WIDTH):
-        size = abs(load(space.incoming, at))
-        second = min(second, max(least, size))
-        least = min(least, size)
-    for at in range(0, degree * WIDTH, WIDTH):
-        store(
-            space.least,
-            at,
-            where(abs(load(space.incoming, at)) == least, second, least),
-        )
-
-
-@inline
+@interleaved
 def _sum_product(space: _Space, degree: int) -> None:
     """On chances of a wrong sign, which keep their precision where tanh would round to 1."""
     doubt = space.doubt
@@ -241,24 +242,21 @@ def _sum_product(space: _Space, degree: int) -> None:
     for at in range((degree - 1) * WIDTH, -1, -WIDTH):
         store(others, at, after + load(others, at) * (1 - 2 * after))
         after = after + load(doubt, at) * (1 - 2 * after)
-    lowest, highest = _SUM_PRODUCT_RANGE
     for i in range(degree * WIDTH):
-        exact = max(minus_log(others[i] / (one - others[i])), np.float32(0))
-        least = space.least[i]
-        space.outgoing[i] = exact if (least > lowest) & (exact < highest) else least
+        space.outgoing[i] = max(minus_log(others[i] / (one - others[i])), np.float32(0))
 
 
 @inline
-def _failing(rule: Rule, belief: Array) -> int:
+def _failing(rule: Rule, belief: Array, signs: Array) -> int:
     """A bit for each lane in which some check fails."""
+    for bit in range(signs.size):
+        signs[bit] = mask_bits(load(belief, bit * WIDTH) < 0)
     failing = 0
     for check in range(rule.stop_starts.size - 1):
         odd = 0
-        for edge in range(rule.stop_starts[check], rule.stop_starts[check + 1]):
-            odd ^= mask_bits(load(belief, rule.stop_columns[edge] * WIDTH) < 0)
+        for column in rule.stop_columns[rule.stop_starts[check] : rule.stop_starts[check + 1]]:
+            odd ^= signs[np.uint64(column)]
         failing |= odd
-        if failing == (1 << WIDTH) - 1:
-            return failing
     for bit in range(rule.decided):
         failing |= mask_bits(load(belief, bit * WIDTH) == 0)
     return failing

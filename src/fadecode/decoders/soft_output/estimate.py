@@ -27,7 +27,7 @@ def log_density(code: Code) -> float:
 def log_chance(against: Array) -> Array:
     """Of a word itself, from the (n, lanes) log-odds of each bit against changing it."""
     out = np.zeros(against.shape[1])
-    _add_log_chances(against, out)
+    _add_log_chances(np.ascontiguousarray(against), out)
     return out
 
 
@@ -58,10 +58,11 @@ def _against_symbols(against: Array, symbol_bits: int) -> Array:
 
 @kernel
 def _add_log_chances(against: Array, out: Array) -> None:
-    for row in against:
+    for i in range(len(against)):
         for lane in range(out.size):
-            softened = minus_log(np.float32(1) + exp_minus(np.float32(abs(row[lane]))))
-            out[lane] += min(row[lane], 0) + softened
+            odds = against[i, lane]
+            softened = minus_log(np.float32(1) + exp_minus(np.float32(abs(odds))))
+            out[lane] += (odds - abs(odds)) / 2 + softened
 
 
 @kernel
