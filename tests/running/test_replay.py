@@ -1,5 +1,7 @@
 """Kernels that are joined into one call give what they give when Python calls them."""
 
+import gc
+
 import numpy as np
 import pytest
 
@@ -59,3 +61,13 @@ def test_python_runs_once_unless_numba_has_changed(monkeypatch):
     assert count == 1
     monkeypatch.setattr(replay, "native_call", lambda *_: None)
     assert calls() == (values, 3)
+
+
+def test_joined_code_lives_as_long_as_its_caller():
+    stream, out = Stream(0), np.empty(9, np.float32)
+    again = replay.Replay(lambda: stream.normal(out, 1.0))
+    first = again().copy()
+    replay._driver.cache_clear()  # as when two threads join the same kernels at once
+    gc.collect()
+    stream.restart(0)
+    assert (again() == first).all()

@@ -153,7 +153,8 @@ def native_call(dispatcher: Any, arguments: tuple[Any, ...]) -> NativeCall | Non
         kind = compiled.target_context.call_conv.get_function_type(about.restype, about.argtypes)
         types = tuple(map(str, kind.args[2:]))
         values = list(_flattened(arguments))
-        address = compiled.library.get_pointer_to_function(about.llvm_func_name)
+        with numba.core.compiler_lock.global_compiler_lock:
+            address = compiled.library.get_pointer_to_function(about.llvm_func_name)
         if address and len(types) == len(values) and sys.byteorder == "little":
             return NativeCall(address, types, values)
     return None

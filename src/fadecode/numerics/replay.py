@@ -11,7 +11,7 @@ does not depend on them. A stage that is such a function says so with `is_replay
 import ctypes
 import struct
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import count
 from typing import Any, Generic, TypeVar
 
@@ -76,8 +76,7 @@ def _joined(calls: list[NativeCall | None]) -> Callable[[], object] | None:
     if not known or len(known) < len(calls):
         return None
     slots = b"".join(slot for call in known for slot in _slots(call))
-    driver, _ = _driver(tuple(call.types for call in known))
-    return lambda: driver(slots)
+    return partial(_driver(tuple(call.types for call in known)), slots)
 
 
 def _slots(call: NativeCall) -> Iterator[bytes]:
@@ -91,7 +90,7 @@ def _slots(call: NativeCall) -> Iterator[bytes]:
 
 
 @cache
-def _driver(signatures: tuple[tuple[str, ...], ...]) -> tuple[Callable[[bytes], None], object]:
+def _driver(signatures: tuple[tuple[str, ...], ...]) -> Callable[[bytes], None]:
     """Machine code that makes those calls, with each address and argument read from a slot."""
     module = ir.Module()
     function = ir.Function(module, ir.FunctionType(ir.VoidType(), [_SLOT.as_pointer()]), "replay")
@@ -112,7 +111,9 @@ def _driver(signatures: tuple[tuple[str, ...], ...]) -> tuple[Callable[[bytes], 
     )
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(str(module)), machine)
     address = engine.get_function_address("replay")
-    return ctypes.CFUNCTYPE(None, ctypes.c_char_p)(address), engine
+    driver = ctypes.CFUNCTYPE(None, ctypes.c_char_p)(address)
+    vars(driver)["engine"] = engine  # which owns the machine code
+    return driver
 
 
 def _llvm_type(name: str) -> Any:
