@@ -11,7 +11,7 @@ import numpy as np
 from fadecode.codes.linear import Code
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.fastmath import exp_minus, minus_log
-from fadecode.numerics.jit import Array, kernel
+from fadecode.numerics.jit import Array, interleaved, kernel
 
 _TILE = 64
 _DEEPEST = 24  # counting further changes little, and costs time
@@ -59,10 +59,15 @@ def _against_symbols(against: Array, symbol_bits: int) -> Array:
 @kernel
 def _add_log_chances(against: Array, out: Array) -> None:
     for i in range(len(against)):
-        for lane in range(out.size):
-            odds = against[i, lane]
-            softened = minus_log(np.float32(1) + exp_minus(np.float32(abs(odds))))
-            out[lane] += (odds - abs(odds)) / 2 + softened
+        _add_row(against[i], out)
+
+
+@interleaved
+def _add_row(against: Array, out: Array) -> None:
+    for lane in range(out.size):
+        size = abs(against[lane])
+        softened = minus_log(np.float32(1) + exp_minus(np.float32(size)))
+        out[lane] += (against[lane] - size) * np.float32(0.5) + softened
 
 
 @kernel
