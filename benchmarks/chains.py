@@ -16,11 +16,11 @@ from fadecode.sampling import counting
 
 WORK = 3e8  # coded bits a run
 CHAINS = [
-    ("spc:8", "flip", "bpsk", 6),
+    ("spc:8", "flip", "bpsk", 7),
     ("spc:8", "ml", "bpsk", 5),
     *((f"spc:{n}", name, "bpsk", 4 + (n == 4)) for n in (4, 64, 1024) for name in ("flip", "ml")),
-    ("spc:8", "flip", "qam16", 4.5),
-    ("bch:63,51", "hard", "bpsk", 4.5),
+    ("spc:8", "flip", "qam16", 6),
+    ("bch:63,51", "hard", "bpsk", 6),
 ]
 LINKS = [
     {"channel": "rician:3"},
@@ -37,14 +37,16 @@ LINKS = [
 RADIOS = [
     ({"channel": "rayleigh:rx=2"}, 0.6),
     ({"channel": "ofdm:tdl-c,carriers=72,spacing=30e3,spread=300e-9"}, 0.333),
-    ({"channel": "rayleigh:doppler=0.01", "pilot_spacing": 10}, 0.2),
-    ({"modulation": "fsk2"}, 0.5),
+    ({"channel": "rayleigh:doppler=0.01", "pilot_spacing": 10}, 0.3),
+    ({"modulation": "fsk2"}, 0.6),
+    ({"spec": "uncoded:8", "decoder": "hard", "channel": "awgn"}, 1),
+    ({"spec": "spc:8,mask=a5"}, 0.9),
 ]
 
 
-def chain(spec="spc:8", decoder="flip", workers=1, **link):
+def chain(spec="spc:8", decoder="flip", workers=1, work=WORK, **link):
     code = fc.code(spec)
-    return partial(fc.simulate, code, decoder, 10, frames=WORK // code.n, workers=workers, **link)
+    return partial(fc.simulate, code, decoder, 10, frames=work // code.n, workers=workers, **link)
 
 
 def speed():
@@ -71,17 +73,17 @@ def links():
 
 
 def _whole_chain(_):
-    chain()()
+    chain(work=4 * WORK)()
 
 
 def workers():
     """Two unrelated runs at once show what the machine's second core can give at best."""
     with ProcessPoolExecutor(2) as pool:
-        runs = {"one": chain(), "two": chain(workers=2)}
-        times = medians(runs | {"apart": lambda: list(pool.map(_whole_chain, range(2)))}, 15)
+        runs = {"one": chain(work=4 * WORK), "two": chain(workers=2, work=4 * WORK)}
+        times = medians(runs | {"apart": lambda: list(pool.map(_whole_chain, range(2)))}, 7)
     apart = 2 * times["one"] / times["apart"]
     two = times["one"] / times["two"]
-    cells = f"{apart:.2f}", f"{two:.2f}", *against(two / apart, 0.95)
+    cells = f"{apart:.2f}", f"{two:.2f}", *against(two / apart, 0.97)
     report(
         "A second core", ("two separate runs", "two workers", "share", "target", "result"), [cells]
     )

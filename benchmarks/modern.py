@@ -12,11 +12,11 @@ from fadecode.codes.forms import PolarTree
 
 # code, decoder, Eb/N0, frames a run, AFF3CT 3.0.2's ratio on a CPU with AVX-512, the target
 CHAINS = [
-    ("nr-polar:128,64", "sc", 3, 1.5e6, 0.67, 2),
-    ("nr-polar:128,64", "scl:8", 3, 1e5, 0.036, 0.11),
+    ("nr-polar:128,64", "sc", 3, 1.5e6, 0.67, 2.5),
+    ("nr-polar:128,64", "scl:8", 3, 1e5, 0.036, 0.35),
     ("nr-polar:128,64", "scl:8,adaptive=1", 3, 5e5, 0.24, 0.7),
-    ("ccsds:128,64", "minsum:50,schedule=layered", 4, 1e6, 0.40, 1),
-    ("ccsds:128,64", "bp:50,schedule=layered", 4, 4e5, 0.019, 0.2),
+    ("ccsds:128,64", "minsum:50,schedule=layered", 4, 1e6, 0.40, 2),
+    ("ccsds:128,64", "bp:50,schedule=layered", 4, 4e5, 0.019, 0.8),
     ("conv:171,133,k=58", "ml", 3, 5e5, None, 0.5),
 ]
 

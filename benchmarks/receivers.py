@@ -58,6 +58,39 @@ def gnuradio():
     report("The GNU Radio block", header, rows)
 
 
+def viterbi():
+    """GNU Radio's decoder gets soft bytes, and ours float32 LLRs of the same words."""
+    if not find_spec("pmt"):
+        return
+    from gnuradio import blocks, fec, gr
+
+    decoder = fc.decoder("ml", "conv:171,133,k=1024")
+    rng = np.random.default_rng(0)
+    messages = rng.integers(0, 2, (8192, 1024), np.uint8)
+    values = 1 - 2.0 * decoder.code.encode(messages)
+    llr = (values + rng.normal(0, 0.5, values.shape)).astype(np.float32)
+
+    def theirs(path, sink):
+        made = fec.cc_decoder.make(1024, 7, 2, [0o117, 0o155], 0, 0, fec.CC_TERMINATED, False)
+        chain = blocks.file_source(1, path), fec.decoder(made, 1, 1), sink
+        top = gr.top_block()
+        top.connect(*chain)
+        top.run()
+        return sink
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/soft"
+        np.clip(128 - 48 * llr, 0, 255).astype(np.uint8).tofile(path)
+        found = np.reshape(theirs(path, blocks.vector_sink_b()).data(), (-1, 1024))
+        assert len(found) > 8100
+        assert (found != messages[: len(found)]).mean() < 1e-4
+        runs = partial(decoder.decode_llr, llr), lambda: theirs(path, blocks.null_sink(1))
+        *times, ratio = duel(*runs)
+    speeds = [f"{messages.size / seconds / 1e6:.0f}" for seconds in times]
+    header = ("message Mbit/s", "cc_decoder", "ratio", "target", "result")
+    report("Viterbi on conv:171,133,k=1024", header, [(*speeds, *against(ratio, 2))])
+
+
 def pipe():
     rows = []
     for spec, name in PIPES:

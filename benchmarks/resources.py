@@ -1,15 +1,18 @@
 """Start-up, memory, streaming, and what a Dask scheduler costs. These need Linux or macOS."""
 
+import contextlib
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from timing import duel, medians, report
+from timing import duel, medians, report, seconds
 
 import fadecode as fc
 
@@ -47,6 +50,24 @@ def startup():
             command(*line, NUMBA_CACHE_DIR=empty)
             rows.append(within(name, time.perf_counter() - began, limit))
     report("Start-up", ("command", "time (s)", "target", "result"), rows)
+
+
+def first_runs():
+    """The README's and the tutorial's commands, each with an empty kernel cache."""
+    root = Path(__file__).parent.parent
+    text = "".join((root / page).read_text() for page in ("README.md", "docs/tutorial.md"))
+    rows = []
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for line in re.findall(r"^\$ (.*)", text.replace("\\\n", ""), re.M):
+            if not line.startswith("fadecode "):
+                subprocess.run(line, shell=True, check=True)
+                continue
+            cache = tempfile.mkdtemp(dir=folder)
+            run = partial(command, *line.split()[1:], NUMBA_CACHE_DIR=cache)
+            rows.append(
+                (" ".join(line.split())[9:80], f"{seconds(run):.1f}", f"{seconds(run):.1f}")
+            )
+    report("First runs", ("command", "first (s)", "second (s)"), rows)
 
 
 def memory():

@@ -10,6 +10,7 @@ import air
 import chains
 import decoding
 import firmware
+import growth
 import modern
 import numba
 import numpy as np
@@ -24,9 +25,10 @@ PARTS = [
     chains.speed, chains.stages, chains.links, chains.workers, decoding.flip, decoding.searches,
     modern.chains, modern.shortcuts, modern.turbo, reed_solomon.reed_solomon,
     trust.calibration, trust.rounding, air.air, firmware.firmware,
-    receivers.gnuradio, receivers.pipe,
+    receivers.gnuradio, receivers.viterbi, receivers.pipe,
     tail.times, tail.bounds, tail.diversity,
-    resources.startup, resources.memory, resources.streaming, resources.cluster,
+    resources.startup, resources.first_runs, growth.growth,
+    resources.memory, resources.streaming, resources.cluster,
     tail.coverage, tail.long_codes,
 ]  # fmt: skip
 

@@ -74,7 +74,6 @@ def _compare(
     for start in range(0, sent.shape[1], _TILE):
         wrong = errors[0, start : start + _TILE]
         bit_errors = errors[1, start:]
-        marks = errors[2, start:]
         for lane in range(wrong.size):
             work[lane] = 0
             bit_errors[lane] = 0
@@ -93,10 +92,8 @@ def _compare(
                     work[lane] = 0
         for lane in range(wrong.size):
             wrong[lane] = work[lane] | (bit_errors[lane] > 0)
-            marks[lane] = 0
-        for given_up in rejected:
-            for lane in range(wrong.size):
-                marks[lane] = given_up[np.uint64(start + lane)]
+    for lane in range(sent.shape[1]):
+        errors[2, lane] = rejected[0, lane] if rejected.size else 0
 
 
 @kernel
@@ -126,6 +123,6 @@ def _tally(errors: Array, frames: int, places: Array, sums: Array) -> None:
         squares += count * count
     sums[tally.FRAMES] = frames
     for measure, total in enumerate((words, messages, bits, rejections, undetected)):
-        for place in places[:, measure]:
-            sums[place] = total
+        for kind in range(len(places)):
+            sums[places[kind, measure]] = total
     sums[places[2, tally.BITS]] = squares
