@@ -106,8 +106,11 @@ def test_a_pipe_takes_what_a_file_does(text, encoding):
     assert piped.lines == ["011"]
 
 
-def test_a_header_gives_the_unit():
-    piped([b"bit,RSSI (dBm)\n1,-71\n0,-88\n0,-64\n"], code="spc:3", bits="-", gains="-")
+@pytest.mark.parametrize(
+    "text", [b"bit,RSSI (dBm)\n1,-71\n0,-88\n0,-64\n", b"1;0,5\n0;0,25\n0;2\n"]
+)
+def test_units_and_decimal_commas(text):
+    piped([text], code="spc:3", bits="-", gains="-")
     assert piped.lines == ["110"]
 
 

@@ -140,3 +140,9 @@ def test_sigmf_lost_samples(lost, caplog):
     starts = ((0, 100), (4, 104 + lost))
     recording({"core:sample_start": at, "core:global_index": index} for at, index in starts)
     assert ("3 samples lost before sample 4" in caplog.text) == bool(lost)
+
+
+def test_a_number_in_brackets_is_not_taken_as_positive():
+    Path("llr.csv").write_text("4.5,(3.25),1.5\n")
+    with pytest.raises(fc.InputError, match=r"value 2: '\(3.25\)' is not a number"):
+        fc.decode_file("spc:3", "ml", llr="llr.csv")

@@ -224,4 +224,5 @@ def _numbers(number: int, cells: Iterable[str]) -> Iterator[float | complex]:
 
 
 def _is_complex(text: str) -> bool:
-    return text.endswith(("i", "j", ")"))
+    """A real number in brackets is not: a spreadsheet may mean it to be negative."""
+    return text.endswith(("i", "j", "i)", "j)"))

@@ -35,7 +35,7 @@ class LineForm:
             found = [*word.tolist(), *(self._numbers(" ".join(cells[cut:])) if cells[cut:] else [])]
         else:
             first, *others = _SEPARATORS.split(line.strip(), 1)
-            if self.roles[0] == "bits" and len(first) == self.width and not first.strip("01"):
+            if self.roles[0] == "bits" and len(first) == self.width > 1 and not first.strip("01"):
                 found = [*map(int, first), *(self._numbers(others[0]) if any(others) else [])]
             else:
                 found = self._numbers(line)

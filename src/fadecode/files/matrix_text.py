@@ -155,7 +155,7 @@ def _matrix_market(text: str) -> SparseRows:
 
 
 def _is_parity_part(sizes: list[int], lines: list[_Words]) -> bool:
-    (n, k) = sizes
+    n, k = sizes
     body = lines[2:]
     if not body or len(lines[1][1]) not in (n, k) or not _are_rows_of_bits(body):
         return False
@@ -167,7 +167,7 @@ def _from_parity_part(parity: Array, n: int, k: int, indices: Numbers, role: str
     if role != "G":
         raise InputError("this is the parity part of a generator matrix; read it with gfile:")
     check_size(k, n)
-    (places, base) = _positions(indices, n)
+    places, base = _positions(indices, n)
     generator = np.zeros((k, n), np.uint8)
     places += sorted(set(range(n)) - set(places))
     generator[:, places] = np.hstack([np.eye(k), parity if len(parity) == k else parity.T])
