@@ -77,6 +77,7 @@ class Pilots:
         lead = -(-margin // self._pattern) * self._pattern  # keeps numbers positive
         paths = channel.paths(stream, length + 2 * margin, lead + first * self._pattern - margin)
         estimates = np.empty((*paths.shape[:2], count), np.complex64)
+        data = np.empty((*paths.shape[:2], patterns * each), np.complex64)
         for rx, tx in np.ndindex(*paths.shape[:2]):
             heard = paths[rx, tx, tx * spacing :: stride]
             heard = heard + complex_noise(stream, heard.size, self._noise_var)
@@ -86,9 +87,9 @@ class Pilots:
                 heard[is_hit] += complex_noise(stream, int(is_hit.sum()), variance)
             out = _ESTIMATES(2, patterns * each + WIDTH)
             _interpolate(heard, *self._filters[tx], self._pattern // stride, each, out)
-            estimates[rx, tx].real, estimates[rx, tx].imag = out[:, skipped : skipped + count]
-        data = paths[..., margin : margin + length].reshape(*paths.shape[:2], -1, spacing)[..., 1:]
-        return data.reshape(*paths.shape[:2], -1)[..., skipped : skipped + count], estimates
+            _as_complex(out[0, skipped:], out[1, skipped:], estimates[rx, tx].view(np.float32))
+            _without_pilots(paths[rx, tx, margin:], spacing, data[rx, tx])
+        return data[..., skipped : skipped + count], estimates
 
     def whitening(self, count: int, start: int) -> Array:
         """The factor on each symbol that makes its noise and error as large as the average's."""
@@ -138,6 +139,20 @@ def _by_vectors(first: Array, weights: Array) -> tuple[Array, Array]:
     for part, values in enumerate((weights.real, weights.imag)):
         table[group[:, None], part, taps, lane[:, None]] = values
     return starts + TAPS, table
+
+
+@kernel
+def _as_complex(real: Array, imaginary: Array, pairs: Array) -> None:
+    for i in range(pairs.size // 2):
+        pairs[2 * i] = real[i]
+        pairs[2 * i + 1] = imaginary[i]
+
+
+@kernel
+def _without_pilots(gains: Array, spacing: int, data: Array) -> None:
+    for group in range(data.size // (spacing - 1)):
+        for i in range(spacing - 1):
+            data[np.uint64(group * (spacing - 1) + i)] = gains[np.uint64(group * spacing + 1 + i)]
 
 
 @kernel
