@@ -69,8 +69,8 @@ class ExactCancellation:
     def descend(self, llr, is_data):
         if len(is_data) == 1:
             return ((llr < 0) & is_data).astype(np.uint8)
-        (a, b) = np.split(llr, 2, axis=1)
-        (early, late) = np.split(is_data, 2)
+        a, b = np.split(llr, 2, axis=1)
+        early, late = np.split(is_data, 2)
         left = self.descend(np.logaddexp(0, a + b) - np.logaddexp(a, b), early)
         right = self.descend(b + (1 - 2.0 * left) * a, late)
         return np.hstack([left ^ right, right])

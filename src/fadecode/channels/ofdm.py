@@ -73,8 +73,8 @@ class Ofdm(Channel):
         return self.fading.envelope(self._parts(stream, out.size, start), out)
 
     def covariance(self, one: Array, other: Array) -> Array:
-        (when, carrier) = np.divmod(one, self.period)
-        (then, its) = np.divmod(other, self.period)
+        when, carrier = np.divmod(one, self.period)
+        then, its = np.divmod(other, self.period)
         across = self._across[abs(carrier - its)]
         along = self._in_time.covariance(when, then) if self._in_time else when == then
         return np.asarray(

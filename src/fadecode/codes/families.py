@@ -93,7 +93,7 @@ def from_polynomial(polynomial: int, n: int) -> Code:
 
 def _bch(m: int, k: int) -> Code:
     n = 2**m - 1
-    (polynomial, t) = bch_polynomials(m)[k]
+    polynomial, t = bch_polynomials(m)[k]
     structure = Structure(2 * t + 1, t == 1, BchRoots(m, t, tuple(range(n))[::-1]))
     return from_generator("", systematic_generator(polynomial, n), structure)
 

@@ -90,7 +90,7 @@ def _try_sums(
     rows: Array, heaviest: int, chosen: Array, partial: Array, found: Array
 ) -> tuple[int, int]:
     """`partial[i]` is the sum of the first i chosen rows."""
-    (k, words) = rows.shape
+    k, words = rows.shape
     last = chosen.size - 1
     lightest = 64 * words
     count = 0

@@ -22,7 +22,8 @@ _LIFTINGS = sorted(
     for doublings in range(8)
     if base << doublings <= 384
 )
-_CRC_16, _CRC_24A = 0x11021, 0x1864CFB
+_CRC_16 = 0x11021
+_CRC_24A = 0x1864CFB
 _CORE_ROWS = 4  # of blocks; each later row only gives its own parity bit
 
 

@@ -13,7 +13,9 @@ from fadecode.codes.rate_matching import RateMatching
 from fadecode.codes.tables import table
 from fadecode.errors import InputError, hex_number, one_of, whole_number
 
-_CRC_6, _CRC_11, _CRC_24C = 0x61, 0xE21, 0x1B2B117
+_CRC_6 = 0x61
+_CRC_11 = 0xE21
+_CRC_24C = 0x1B2B117
 _LONGEST = 8192  # bits sent of one segment
 _PARITY_CHECKS = 3
 

@@ -31,7 +31,7 @@ class Limits:
 def limits(bit: BitChannel, n: int, k: int) -> Limits:
     below = converse(bit, n, k)
     normal = _normal(bit, n, k)
-    (rcu, is_rough) = _rcu(bit, n, k)
+    rcu, is_rough = _rcu(bit, n, k)
     rcu = max(rcu, 2.0 ** (k - n) - 2.0**-n)  # a random code may hold the word twice
     notes = []
     if not 0.9 * below <= normal <= 1.1 * rcu:

@@ -88,7 +88,7 @@ class RowColumn:
         return take(buffer, values, place, self._shape)
 
     def per_symbol(self, buffer: Buffer, values: Array) -> Array:
-        (n, lanes) = self._shape
+        n, lanes = self._shape
         depth = self._depth
         # With a bit a symbol it is a transposition, which two shapes do faster than a table.
         if self._m == 1 and depth == 1 and n <= 16:

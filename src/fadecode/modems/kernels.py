@@ -135,7 +135,7 @@ def log_ratios(
 ) -> None:
     """`scale` is 1/N0 and `work` is (points + 4, TILE)."""
     size = points.shape[1]
-    (first, step) = rows
+    first, step = rows
     for start in range(0, gain.size, TILE):
         count = min(TILE, gain.size - start)
         _distances(signal, start, gain[start : start + count], points, work)

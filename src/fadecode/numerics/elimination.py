@@ -47,7 +47,7 @@ def rank_lane(reliability: Array, lane: int, count: int, ranking: Ranking) -> No
 
     Among equal values the lowest index comes first.
     """
-    (values, order) = ranking
+    values, order = ranking
     n = ranking.values.size
     for i in range(n):
         values[i] = reliability[i, lane]
@@ -86,7 +86,7 @@ def is_unbeatable(ranking: Ranking, flipped: Array, distance: int, margin: float
 
     `flipped` marks the bits that a candidate changes; `order` needs its first `distance` entries.
     """
-    (values, order) = ranking
+    values, order = ranking
     cost = 0.0
     missing = distance
     for i in range(values.size):
@@ -103,7 +103,7 @@ def is_unbeatable(ranking: Ranking, flipped: Array, distance: int, margin: float
 @subroutine
 def eliminate(columns: Array, order: Array, syndromes: Array, lane: int, work: System) -> None:
     """Gauss-Jordan on as many of the columns `order` of a packed H as `work` has room for."""
-    (system, free, pivot_row) = work
+    system, free, pivot_row = work
     words = len(columns)
     count = work.pivot_row.size
     for word in range(words):

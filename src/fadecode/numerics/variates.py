@@ -144,7 +144,7 @@ def _words(source: _Source, out: Array) -> None:
 
 @kernel
 def _rayleigh(source: _Source, out: Array) -> None:
-    (state, raw, halves, _) = source
+    state, raw, halves, _ = source
     spare = source.spare[0]
     for start in range(0, out.size, 2 * _PAIRS):
         next_block(state, raw)
@@ -156,7 +156,7 @@ def _rayleigh(source: _Source, out: Array) -> None:
 
 @kernel
 def _normal(source: _Source, sigma: float, out: Array) -> None:
-    (state, raw, halves, _) = source
+    state, raw, halves, _ = source
     spare = source.spare[0]
     for start in range(0, out.size, _VALUES):
         next_block(state, raw)
@@ -183,7 +183,7 @@ def _signs_through_noise(
     signs: Array,
     sizes: Array,
 ) -> None:
-    (state, raw, halves, _) = source
+    state, raw, halves, _ = source
     noise = source.spare[0]
     ones = source.spare[1]
     for i in range(_VALUES):
@@ -214,7 +214,7 @@ def _signs_through_noise(
 @kernel
 def _nakagami(source: _Source, m: float, out: Array) -> None:
     """Marsaglia and Tsang's gamma sampler (2000); a negative value marks a rejected candidate."""
-    (state, raw, halves, _) = source
+    state, raw, halves, _ = source
     normal = source.spare[0]
     found = source.spare[1]
     d = float32((m if m >= 1 else m + 1) - 1 / 3)

@@ -76,7 +76,7 @@ def _subset_means(ratios: Array, means: Array) -> None:
 def _support_mean(ratios: Array, words: Array, tile: Array, out: Array) -> None:
     """`tile` starts as ones. Row n stays so, and fills a word's last group of four factors."""
     n = len(ratios)
-    (count, weight) = words.shape
+    count, weight = words.shape
     product = tile[n + 1]
     total = tile[n + 2]
     for start in range(0, out.size, _TILE):

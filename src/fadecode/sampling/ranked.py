@@ -63,7 +63,7 @@ class Ranked:
         """(n, frames): each bit's place, and whether it is wrong."""
         from scipy.special import gammaln
 
-        (skip, size) = self.pairs[number]
+        skip, size = self.pairs[number]
         cells = self._cells
         others = self._n - size
         shares = self._table(number)[0]
@@ -107,7 +107,7 @@ class Ranked:
         from scipy.special import betainc
 
         if number not in self._tables:
-            (skip, size) = self.pairs[number]
+            skip, size = self.pairs[number]
             cells = self._cells
             n = self._n
             top = cells.wrong_above[0]

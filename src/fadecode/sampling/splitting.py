@@ -106,7 +106,7 @@ class Splitting:
     ) -> tuple[Array, Array]:
         """One population's estimate of each measure, and its words' counts."""
         rng = stream.generator()
-        (rate, words) = self._start(stream, tilts[0], count)
+        rate, words = self._start(stream, tilts[0], count)
         if not rate:
             return np.zeros(len(words.counts)), words.counts
         for before, tilt, size in zip(tilts, tilts[1:], sizes, strict=False):
@@ -138,7 +138,7 @@ class Splitting:
 
     def _move(self, rng: np.random.Generator, words: Population, tilt: float, size: int) -> float:
         """In place. Gives the share of the moves that were accepted."""
-        (n, count) = words.sent.shape
+        n, count = words.sent.shape
         taken = 0.0
         moves = min(math.ceil(_REDRAWS * n / size), 48)
         shape = (moves, size, count)

@@ -53,7 +53,7 @@ class _Trials(ABC):
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         np.copyto(out, bits)
-        (n, count) = bits.shape
+        n, count = bits.shape
         work = self._work.space
         lanes = np.flatnonzero(self._syndromes(bits).any(axis=0))
         batch = _Batch(
@@ -123,9 +123,9 @@ def _keep_cheapest(
     work: tuple[Ranking, Array],
 ) -> int:
     """Moves the lanes that could still improve to the front of `lanes`, and counts them."""
-    (bits, reliability, weakest, best, out) = batch
-    (candidates, syndrome) = found
-    (distance, proved) = distances
+    bits, reliability, weakest, best, out = batch
+    candidates, syndrome = found
+    distance, proved = distances
     values = work[0].values
     flipped = work[1]
     still_open = 0

@@ -149,7 +149,7 @@ def _likelier(search: OrderedSearch, bits: Array, reliability: Array, belief: Ar
 @kernel
 def _propagate(llr: Array, rule: Rule, space: _Space, found: Array) -> None:
     """The beliefs take the place of the LLRs."""
-    (size, words) = llr.shape
+    size, words = llr.shape
     waiting = 0
     busy = 0
     for lane in range(WIDTH):

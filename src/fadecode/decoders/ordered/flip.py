@@ -34,7 +34,7 @@ class Flip:
 def _solve(
     columns: Array, syndrome: Array, reliability: Array, ranking: Ranking, work: System, out: Array
 ) -> None:
-    (system, free, pivot_row) = work
+    system, free, pivot_row = work
     order = ranking.order
     count = work.pivot_row.size
     for lane in range(out.shape[1]):

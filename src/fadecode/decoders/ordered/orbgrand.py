@@ -69,7 +69,7 @@ class Orbgrand:
 
 def guess_order(n: int, queries: int) -> Guesses:
     """Among equal sums of ranks, fewer bits come first."""
-    (parents, tops, sizes) = ([np.zeros(1, int)] for _ in range(3))
+    parents, tops, sizes = ([np.zeros(1, int)] for _ in range(3))
     starts = [0, 1]
     while starts[-1] < queries and len(tops) <= n * (n + 1) // 2:
         total = len(tops)
@@ -101,8 +101,8 @@ def _guess(
 
     With `far`, `asked` gets the odds of the patterns tried that lie so far from the word or more.
     """
-    (parents, ranks) = guesses
-    (ranking, ranked, remainder) = space[:3]
+    parents, ranks = guesses
+    ranking, ranked, remainder = space[:3]
     order = space.ranking.order
     columns, syndrome = checks
     for lane in range(out.shape[1]):
@@ -126,8 +126,8 @@ def _guess(
 
 @inline
 def _odds_asked(guesses: Guesses, space: _Space, hit: int, far: int) -> float:
-    (parents, ranks) = guesses
-    (values, order) = space.ranking
+    parents, ranks = guesses
+    values, order = space.ranking
     for rank in range(min(hit, space.odds.size)):
         space.odds[rank] = exp_minus(np.float32(values[order[rank]]))
         space.steps[rank] = 1

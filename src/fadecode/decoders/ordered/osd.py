@@ -147,8 +147,8 @@ def _decode_ordered(
     competitors: Array,
     out: Array,
 ) -> None:
-    (ranking, system, basis, trial) = space
-    (n, lanes) = out.shape
+    ranking, system, basis, trial = space
+    n, lanes = out.shape
     margin = limits.margin
     rows = n + 1 - len(basis.effects)
     for lane in range(lanes):
@@ -255,7 +255,7 @@ def _reprocess(
 ) -> _State:
     """Depth-first over sets of `size` basis bits."""
     best, competitors, left = state
-    (chosen, spent, partial) = trial[:3]
+    chosen, spent, partial = trial[:3]
     effects = basis.effects
     sums = basis.sums
     k = len(effects) - 1

@@ -7,6 +7,7 @@ from fadecode.numerics.jit import Array, inline, lowest_one
 from fadecode.numerics.vectors import (
     WIDTH,
     Vector,
+    full_like,
     load,
     mask_bits,
     store,
@@ -38,10 +39,13 @@ def _replace_worst(paths: Paths, column: int) -> int:
     winner = _least_of_word(where(sibling_metric == best, lane, WIDTH), span)
     replaced = (best < worst) & (lane == loser)
     remaining = where((best < worst) & (lane == winner), NEVER, sibling_metric)
-    store(paths.metric, column, where(replaced, best, metric))
+    # A plain choice against the old value would become a masked store, which costs a quarter here.
+    stays = where(replaced, -1, full_like(paths.metric, 1))
+    kept_origin = where(replaced, -1, load(paths.origin, column))
+    store(paths.metric, column, min(metric, where(replaced, best, NEVER)))
     store(paths.sibling_metric, column, remaining)
-    store(paths.origin, column, where(replaced, winner + column, load(paths.origin, column)))
-    store(paths.took_sibling, column, where(replaced, -1, load(paths.took_sibling, column)))
+    store(paths.origin, column, max(kept_origin, where(replaced, winner + column, -1)))
+    store(paths.took_sibling, column, min(load(paths.took_sibling, column), stays))
     return int(mask_bits(remaining < worst))
 
 

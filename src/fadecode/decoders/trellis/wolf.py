@@ -78,7 +78,7 @@ def _cheapest_paths(
 @inline
 def _make_whole(ranking: Ranking, rows: Array, target: int) -> None:
     """Scale the costs to whole numbers, whose sums are exact. The best word costs 2^45 or more."""
-    (costs, order) = ranking
+    costs, order = ranking
     dearest = 0.0
     for j in range(order.size):
         if rows[j] >= 0 and target >> rows[j] & 1:
