@@ -18,9 +18,11 @@ CODES = {
     "5G LDPC": ("nr-ldpc:128,64", "bp:50,schedule=layered,osd=2"),
     "CCSDS": ("ccsds:128,64", "bp:50,schedule=layered,osd=2"),
     "tail-biting": ("conv:171,133,k=64,end=tail-biting", "ml"),
+    "LTE turbo": ("lte-turbo:64,n=128", "turbo:8"),
+    "Reed-Solomon": ("rs:16,8,m=8", "gmd"),
 }
 RECEIVERS = {"Soft values": ("", 3), "Gains only": ("csi-", 5), "Bits only": ("hard-", 7)}  # and dB
-COLOURS = ("#0072B2", "#D55E00", "#000000", "#009E73", "#CC79A7", "#E69F00")
+COLOURS = ("#0072B2", "#D55E00", "#000000", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255")
 
 
 def descend(code, decoder, ebn0_db):
@@ -40,11 +42,12 @@ def descend(code, decoder, ebn0_db):
 figure = Figure(figsize=(12, 4.4), layout="constrained")
 panels = figure.subplots(1, 3, sharey=True)
 table = []
-for (name, (spec, search)), colour, marker in zip(CODES.items(), COLOURS, "os^DP<", strict=True):
+for (name, (spec, search)), colour, marker in zip(CODES.items(), COLOURS, "os^DP<vX", strict=True):
     code = fc.code(spec)
     table.append({"code": name})
     for ax, (receiver, (prefix, start_db)) in zip(panels, RECEIVERS.items(), strict=True):
-        decoder = "hard" if (name, prefix) == ("eBCH", "hard-") else prefix + search
+        is_algebraic = prefix == "hard-" and name in ("eBCH", "Reed-Solomon")
+        decoder = "hard" if is_algebraic else prefix + search
         rows = descend(code, decoder, start_db)
         ebn0, wer, low, high = (
             np.array([row[key] for row in rows])
