@@ -12,7 +12,7 @@ nav:
   - tutorial.md
   - Design a link: [codes.md, decoders.md, channels.md, real-air.md, confidence.md]
   - Measure it: [theory.md, rare-events.md, long-runs.md]
-  - Use it: [files.md, firmware.md]
+  - Use it: [files.md, receivers.md, firmware.md]
   - Look up: [api.md, reference.md, commands.md, performance.md, glossary.md]
   - Project: [CHANGELOG.md, contributing.md]
 
