@@ -11,14 +11,15 @@ from truth import DATA, counts
 import fadecode as fc
 
 RELEASE = DATA / "release_0.1.0"
+RELEASES = ["0.1.0", "0.2.0", "0.3.0"]
 ENDED = [
     (release, *entry)
-    for release in ("0.1.0", "0.2.0")
+    for release in RELEASES
     for entry in json.loads((DATA / f"release_{release}" / "ended.json").read_text())
 ]
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_names_signatures_and_flags_stay(release):
     now = surface()
     for name, parameters in json.loads((DATA / f"release_{release}" / "surface.json").read_text()):
