@@ -94,7 +94,7 @@ def permute(_: Any, vector: Any, indices: Any) -> Any:
     """Lane i gets lane `indices[i]`. The indices must lie within the vector."""
 
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return _permuted(context, builder, *args, crosses=True)
+        return _permuted(context, builder, args[0], args[1], crosses=True)
 
     return vector(vector, indices), emit
 
@@ -104,7 +104,7 @@ def permute_halves(_: Any, vector: Any, indices: Any) -> Any:
     """The same, faster, where each index lies in its own half of the vector."""
 
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return _permuted(context, builder, *args, crosses=False)
+        return _permuted(context, builder, args[0], args[1], crosses=False)
 
     return vector(vector, indices), emit
 
