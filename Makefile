@@ -52,7 +52,7 @@ test-gnuradio:
 	.venv-gnuradio/bin/python -m pip install --quiet pytest hypothesis --editable .
 	.venv-gnuradio/bin/python -m pytest -q tests/blocks src/fadecode/gnuradio
 
-# Install the wheel in a clean environment outside the checkout, and run every command.
+# Install the wheel in a clean environment outside the checkout, and run the commands.
 wheel-check: .venv/dev-installed
 	rm -rf dist
 	$(BIN)/python -m build --wheel
