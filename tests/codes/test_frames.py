@@ -74,7 +74,7 @@ def test_a_changed_frame_is_the_frame_changed(order):
 
 
 def test_error_rates_are_those_of_the_linear_code_without_memory(order):
-    row = fc.simulate(FRAMED, "hard", 8, errors=1000, interleave="none")[0]
+    row = fc.simulate(FRAMED, "hard", 8, errors=1000, channel="rayleigh:block=2", interleave=2)[0]
     assert_agrees(row, "wer", fc.theory(FRAMED, "hard", 8)[0]["wer"])
     assert fc.simulate(FRAMED, "flip", 8)["wer"] == fc.simulate("golay:24,12", "flip", 8)["wer"]
 

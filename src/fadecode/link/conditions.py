@@ -81,6 +81,12 @@ class Conditions:
         return self.channel.memoryless and self.noise.memoryless
 
     @property
+    def bits_are_alike(self) -> bool:
+        """Whether no order and no mask could change an error rate."""
+        are_apart = self.memoryless and self.channel.fade_symbols == 1 and not self.pilot_spacing
+        return self.depth is None or (are_apart and self.modem.is_bpsk)
+
+    @property
     def is_gaussian(self) -> bool:
         return self.noise.name == GAUSSIAN.name
 

@@ -65,7 +65,7 @@ class Link:
 
     def transmit(self, stream: Stream, words: Array, wanted: Set[str]) -> Reception:
         """Only the `wanted` reliabilities may be asked for; they do not change what is drawn."""
-        if self.conditions.depth is None:  # ideal interleaving hides any order and any mask
+        if self.conditions.bits_are_alike:
             return self._transmit(stream, words, wanted)
         reception = self._transmit(stream, self.frame.to_sent(words), wanted)
         reception.views = {name: self.frame.to_linear(*reception.inputs(name)) for name in wanted}
