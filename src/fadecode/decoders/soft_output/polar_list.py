@@ -32,7 +32,8 @@ def count_pruned(paths: Paths, checks_after: float) -> None:
 @inline
 def _jacobian_sum(metric: Vector, other: Vector) -> Vector:
     """The metric of two exclusive events together."""
-    return min(metric, other) - jacobian_correction(abs(metric - other))
+    gap = where(metric == other, 0, abs(metric - other))  # two infinities would give NaN
+    return min(metric, other) - jacobian_correction(gap)
 
 
 @inline
