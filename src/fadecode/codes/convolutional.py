@@ -75,13 +75,6 @@ def _generators(given: list[int], feedback: int) -> tuple[int, ...]:
     return tuple(given)
 
 
-def _tapped(trellis: Trellis, step: int, taps: int) -> list[int]:
-    """The steps whose inputs to the register those taps sum."""
-    delays = range(trellis.memory + 1)
-    steps = (step - delay for delay in delays if taps >> (trellis.memory - delay) & 1)
-    return [i % trellis.k for i in steps if trellis.is_tail_biting or 0 <= i < trellis.k]
-
-
 def _outputs(trellis: Trellis) -> Iterator[tuple[int, int]]:
     """The step and the generator of each bit sent."""
     for bit in trellis.matching.source.tolist():
@@ -91,20 +84,20 @@ def _outputs(trellis: Trellis) -> Iterator[tuple[int, int]]:
 
 def _feedforward(trellis: Trellis) -> Code:
     circuit = Circuit(trellis.k)
-    return from_circuit(circuit, [circuit.xor(_tapped(trellis, *x)) for x in _outputs(trellis)])
+    return from_circuit(circuit, [circuit.xor(trellis.tapped(*x)) for x in _outputs(trellis)])
 
 
 def _recursive(trellis: Trellis) -> Code:
     """The variables are the message, the register's inputs, and the other outputs."""
     k = trellis.k
-    rows = [[i, *(k + j for j in _tapped(trellis, i, trellis.feedback))] for i in range(k)]
+    rows = [[i, *(k + j for j in trellis.tapped(i, trellis.feedback))] for i in range(k)]
     sent = []
     for step, generator in _outputs(trellis):
         if generator == trellis.feedback and step < k:
             sent.append(step)
         else:
             sent.append(k + len(rows))
-            rows.append([*(k + j for j in _tapped(trellis, step, generator)), sent[-1]])
+            rows.append([*(k + j for j in trellis.tapped(step, generator)), sent[-1]])
     try:
         return from_equations([odd_ones(row) for row in rows], k + len(rows), sent, range(k))
     except InputError:

@@ -94,6 +94,12 @@ class Trellis(NamedTuple):
         bits = [np.bitwise_count(register & g).astype(np.int64) & 1 for g in self.generators]
         return np.asarray(sum(bit << j for j, bit in enumerate(bits)))
 
+    def tapped(self, step: int, taps: int) -> list[int]:
+        """The steps whose inputs to the register those taps sum."""
+        delays = range(self.memory + 1)
+        steps = (step - delay for delay in delays if taps >> (self.memory - delay) & 1)
+        return [i % self.k for i in steps if self.is_tail_biting or 0 <= i < self.k]
+
     def branch_weights(self) -> Iterator[Array]:
         """For each step, the ones that each content of the register sends."""
         sent = np.isin(np.arange(self.matching.size), self.matching.source).reshape(self.steps, -1)

@@ -210,6 +210,11 @@ class Code:
         """Whether each message bit stands in the word as it is, at `reader.columns`."""
         return self.reader.columns.size == self.k and not self.reader.hidden
 
+    @property
+    def is_message_first(self) -> bool:
+        """Whether the message is read off the first k positions, in their order."""
+        return np.array_equal(self.reader.columns, np.arange(self.k))
+
     @cached_property
     def message_first_order(self) -> Array:
         """All positions; those of the message first, if it is systematic."""

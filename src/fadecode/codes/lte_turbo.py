@@ -36,7 +36,10 @@ def lte_turbo(size: str, *, n: str | None = None, rv: str | None = None) -> Code
     first = np.column_stack([3 * np.arange(k), 3 * np.arange(k) + 1])
     second = np.column_stack([3 * interleaver, 3 * np.arange(k) + 2])
     positions = np.concatenate([[first, second], tails], axis=1)
-    rows = _equations(positions[0], length) + _equations(positions[1], length + k)
+    whole = RateMatching.whole(positions[0].size)
+    constituent = Trellis((_FEEDBACK, _PARITY), _MEMORY, k, "zeros", whole, _FEEDBACK)
+    rows = _equations(constituent, positions[0], length)
+    rows += _equations(constituent, positions[1], length + k)
     ambiguity = (
         f"by itself this transmission does not fix all {k} bits; raise n, or decode it together "
         "with another, as in rv=0+2"
@@ -45,8 +48,6 @@ def lte_turbo(size: str, *, n: str | None = None, rv: str | None = None) -> Code
     code = from_equations(rows, length + 2 * k, sent.tolist(), message, ambiguity)
     is_whole = np.array_equal(sent, np.arange(length))
     mother = code if is_whole else from_equations(rows, length + 2 * k, range(length), message)
-    whole = RateMatching.whole(positions[0].size)
-    constituent = Trellis((_FEEDBACK, _PARITY), _MEMORY, k, "zeros", whole, _FEEDBACK)
     code.forms = [Turbo(constituent, positions, mother.encoder, RateMatching(sent, length))]
     return code
 
@@ -63,14 +64,12 @@ def _internal_interleaver(k: int) -> Array:
     return np.asarray((linear[row] * i + quadratic[row] * i * i) % k)
 
 
-def _equations(positions: Array, first_state: int) -> list[list[int]]:
+def _equations(trellis: Trellis, positions: Array, first_state: int) -> list[list[int]]:
     """5.1.3.2.1. What enters the register at each step is a variable, and in the tail it is 0."""
-    k = len(positions) - _MEMORY
     rows = []
     for step, outputs in enumerate(positions.tolist()):
-        for output, taps in zip(outputs, (_FEEDBACK, _PARITY), strict=True):
-            tapped = [step - delay for delay in range(_MEMORY + 1) if taps >> _MEMORY - delay & 1]
-            rows.append([output, *(first_state + i for i in tapped if 0 <= i < k)])
+        for output, taps in zip(outputs, trellis.generators, strict=True):
+            rows.append([output, *(first_state + i for i in trellis.tapped(step, taps))])
     return rows
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from fadecode.decoders.decoder import Decoder
 from fadecode.firmware.program import Program
 
@@ -14,8 +12,7 @@ def with_packing(program: Program, decoder: Decoder) -> Iterator[Program]:
     """The fastest first. Unpacking needs no table."""
     code = decoder.code
     direct = program.settings.get("packed")
-    is_message_first = np.array_equal(code.reader.columns, np.arange(code.k))
-    if direct and is_message_first and code is code.linear and not decoder.spec.accept:
+    if direct and code.is_message_first and code is code.linear and not decoder.spec.accept:
         if direct == "symbols":
             yield program
         elif direct == "parity" or program.tables["NIBBLES"].size <= _LARGEST_TABLE:

@@ -37,7 +37,7 @@ class CodeParameters:
 
     @classmethod
     def of(cls, code: Code) -> "CodeParameters":
-        first = np.array_equal(code.linear.reader.columns, np.arange(code.k))
+        first = code.linear.is_message_first
         if code.linear.symbol_bits > 1:  # an order may part a symbol's bits
             first = np.array_equal(code.sent_at, np.arange(code.n))
         return cls(code.n, code.k, code.d_min, first, code.linear.symbol_bits)

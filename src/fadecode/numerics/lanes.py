@@ -48,7 +48,7 @@ def to_lanes(buffer: Buffer, rows: Array) -> tuple[Array, int]:
 def from_lanes(lanes: Array, out: Array) -> None:
     """Fill the contiguous rows of `out` with bits."""
     count, n = out.shape
-    if n <= SHORT_WORD and count >= MANY_WORDS:
+    if _is_worth_compiling(count, n):
         _short_from_lanes(lanes, (0,) * n, out.reshape(-1))
     else:
         _bits_from_lanes(lanes.view(np.uint64), _PACKED(n), out)
@@ -60,7 +60,7 @@ def bit_lanes(buffer: Buffer, name: str, whole: Array, rows: Array) -> Array:
         good = rows.dtype == bool or ((rows == 0) | (rows == 1)).all()
         rows = rows.astype(np.uint8) if good else arrays.binary(name, whole)
     count, n = rows.shape
-    if n <= SHORT_WORD and count >= MANY_WORDS:
+    if _is_worth_compiling(count, n):
         lanes, largest = to_lanes(buffer, rows)
     else:
         lanes = buffer.shaped((n, -(-count // 8) * 8), rows.dtype)
@@ -84,12 +84,17 @@ def map_words(
     return out.reshape(*words.shape[:-1], length)
 
 
+def _is_worth_compiling(count: int, n: int) -> bool:
+    """Whether so many words pay for a kernel of their own length."""
+    return n <= SHORT_WORD and count >= MANY_WORDS
+
+
 def _grouping(count: int, n: int) -> tuple[Sized, Sized]:
     """Tuples, whose lengths the compiler knows: the values moved at a time, and a whole word.
 
     Given the whole word it can shuffle vectors, but it must then compile for each length.
     """
-    if n <= SHORT_WORD and count >= MANY_WORDS:
+    if _is_worth_compiling(count, n):
         return (0,) * n, (0,) * n
     return (0,) * (8 if n >= 8 else 1), ()
 
