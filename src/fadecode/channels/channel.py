@@ -12,7 +12,6 @@ from fadecode.arrays import Array
 from fadecode.channels.array import AntennaArray
 from fadecode.channels.distributions import Distribution
 from fadecode.errors import InputError, real_number, shown, whole_number
-from fadecode.numerics.jit import kernel
 from fadecode.numerics.variates import Stream
 
 Seed = int | np.random.Generator | None
@@ -31,7 +30,6 @@ class Channel(ABC):
     fade_symbols = math.inf  # how many symbols one fade may last
     drifts = False  # whether neighbouring gains are alike but not equal
     is_steady = False  # whether there is no fading at all
-    is_replayable = False  # whether `amplitudes` is, for `numerics.replay`
     block_length = 1  # symbols in a row that have one gain, and so one estimate
     period = 1  # symbols after which its statistics repeat
     widest_pilot_spacing = math.inf  # in symbols, by the sampling theorem
@@ -112,7 +110,7 @@ class Channel(ABC):
 
 
 class Awgn(Channel):
-    memoryless = is_steady = is_replayable = True
+    memoryless = is_steady = True
     fade_symbols = 1
 
     def __init__(self) -> None:
@@ -122,7 +120,7 @@ class Awgn(Channel):
         return np.ones(count, np.complex64)
 
     def amplitudes(self, stream: Stream, start: int, out: Array) -> Array:
-        _fill_with_ones(out)
+        out.fill(1)
         return out
 
 
@@ -134,7 +132,6 @@ class IndependentFading(Channel):
     def __init__(self, name: str, fading: Distribution) -> None:
         super().__init__(name)
         self.fading = fading
-        self.is_replayable = getattr(fading.amplitudes, "is_replayable", False)
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
         return self.fading.gains(stream, count)
@@ -155,9 +152,3 @@ def _generator(rng: Seed) -> np.random.Generator:
         raise InputError(
             f"rng must be a seed of 0 or more or a Generator, not {shown(rng)}"
         ) from None
-
-
-@kernel
-def _fill_with_ones(out: Array) -> None:
-    for i in range(out.size):
-        out[i] = 1

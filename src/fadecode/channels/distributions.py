@@ -9,7 +9,6 @@ import numpy as np
 from fadecode.errors import real_number
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, Scalar, kernel
-from fadecode.numerics.replay import replayable
 from fadecode.numerics.variates import Stream
 
 _SCATTER = Buffer()
@@ -88,7 +87,6 @@ class Rician(Distribution):
     def steady(self) -> float:
         return math.sqrt(1 - self.scattered)
 
-    @replayable
     def amplitudes(self, stream: Stream, out: Array) -> Array:
         if self.factor == 0:
             return stream.rayleigh(out)
@@ -148,7 +146,6 @@ class Nakagami(Distribution):
     def is_rayleigh(self) -> bool:
         return self.m == 1
 
-    @replayable
     def amplitudes(self, stream: Stream, out: Array) -> Array:
         return stream.nakagami(out, self.m)
 

@@ -9,7 +9,6 @@ import numpy as np
 from fadecode.codes.linear import Code
 from fadecode.errors import one_of, whole_number
 from fadecode.numerics.jit import Array
-from fadecode.numerics.replay import copy, replayable
 
 # A search takes lanes of bits (uint8) and of reliabilities (finite floats, at least 0), and
 # fills the lanes of its third argument. One that ignores reliabilities may get an empty array.
@@ -19,10 +18,9 @@ RELIABILITIES = ("soft", "csi", "gain", "none")
 NO_RELIABILITY = np.empty((0, 0), np.float32)
 
 
-@replayable
 def keep_bits(bits: Array, reliability: Array, out: Array) -> None:
     """The search that corrects nothing."""
-    copy(bits, out)
+    np.copyto(out, bits)
 
 
 class Guarantee(Enum):

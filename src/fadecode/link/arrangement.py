@@ -12,7 +12,6 @@ from fadecode.channels.interleaver import Interleaver
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.lanes import to_lanes
-from fadecode.numerics.replay import copy
 from fadecode.numerics.variates import Stream
 
 _TURN_DRAWS = Buffer(np.uint64)
@@ -67,7 +66,7 @@ class Shuffled:
 
     def per_symbol(self, buffer: Buffer, values: Array) -> Array:
         out = buffer.shaped(self._shape, values.dtype)
-        copy(values.reshape(self._split[0], -1), out, self._split[1])
+        np.copyto(out.reshape(self._split), values.reshape(self._split[0], 1, -1))
         return out
 
 

@@ -20,8 +20,6 @@ from fadecode.link.reception import Reception
 from fadecode.modems.modem import Interference
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
-from fadecode.numerics.replay import copy
-from fadecode.numerics.sparse import SparseRows
 from fadecode.numerics.variates import Stream
 
 _DRAWS = Buffer(np.uint64)
@@ -47,14 +45,6 @@ class Link:
     def background_var(self) -> float:
         """The part of N0 that is Gaussian."""
         return self.noise_var * self.conditions.noise.background
-
-    @property
-    def is_replayable(self) -> bool:
-        """Whether `random_words`, `transmit` and the views are, for `numerics.replay`."""
-        link = self.conditions
-        is_plain = link.depth is None and link.knows_gains and link.is_gaussian
-        is_sparse = isinstance(self.code.encoder, SparseRows)
-        return is_plain and is_sparse and link.modem.is_replayable and link.channel.is_replayable
 
     def random_words(self, stream: Stream, lanes: int) -> Array:
         n = self.code.n
@@ -134,7 +124,7 @@ class Link:
         sizes = known.reshape(sent.shape) if "soft" in wanted else NO_RELIABILITY
         if "soft" in wanted and wanted & {"gain", "csi"}:
             sizes = _SIZES(*sent.shape)
-            copy(known[None], sizes)
+            np.copyto(sizes, known.reshape(sent.shape))
         if "soft" in wanted and fades.whitening is not None:
             sizes *= arrangement.per_symbol(_WHITENING_IN_LANES, fades.whitening)
         return self._detect(stream, sent, gain, known, sizes)

@@ -44,7 +44,6 @@ class Modem:
     is_bpsk = False
     has_exact_rate = False
     is_coherent = True
-    is_replayable = True  # its methods on planes are, for `numerics.replay`
     samples_per_symbol = 1
     is_binary = False  # whether each bit has an axis to itself
 

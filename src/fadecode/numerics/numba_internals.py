@@ -6,14 +6,10 @@ Numba's public way instead, which gives the same results a little more slowly.
 
 import contextlib
 import pickle
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numba
-import numpy as np
 from llvmlite import ir
 
 from fadecode.numerics.kernel_cache import KernelFiles
@@ -110,75 +106,7 @@ class _Cache:
                 self._files.write(signature, compiled.codegen.magic_tuple(), body)
 
 
-class _Noted(threading.local):
-    calls: list[tuple[Any, tuple[Any, ...]]] | None = None
-
-
-_NOTED = _Noted()
-
-
-@contextlib.contextmanager
-def noted_calls() -> Iterator[list[tuple[Any, tuple[Any, ...]]]]:
-    """Each kernel that this thread calls from Python, with its arguments."""
-    _NOTED.calls = []
-    try:
-        yield _NOTED.calls
-    finally:
-        _NOTED.calls = None
-
-
-@cache
-def _noting(dispatcher_class: type) -> type:
-    class Kernel(dispatcher_class):  # type: ignore[misc]
-        def __call__(self, *arguments: Any) -> Any:
-            if _NOTED.calls is not None:
-                _NOTED.calls.append((self, arguments))
-            return super().__call__(*arguments)
-
-    return Kernel
-
-
-class NativeCall(NamedTuple):
-    """Its arguments follow two pointers, for the result and for an exception."""
-
-    address: int
-    types: tuple[str, ...]  # as LLVM writes them
-    values: list[Any]
-
-
-def native_call(dispatcher: Any, arguments: tuple[Any, ...]) -> NativeCall | None:
-    with contextlib.suppress(AttributeError, KeyError, TypeError):
-        compiled = dispatcher.overloads[tuple(map(numba.typeof, arguments))]
-        about = compiled.fndesc
-        kind = compiled.target_context.call_conv.get_function_type(about.restype, about.argtypes)
-        types = tuple(map(str, kind.args[2:]))
-        values = list(_flattened(arguments))
-        with numba.core.compiler_lock.global_compiler_lock:
-            address = compiled.library.get_pointer_to_function(about.llvm_func_name)
-        if address and len(types) == len(values) and sys.byteorder == "little":
-            return NativeCall(address, types, values)
-    return None
-
-
-def _flattened(value: Any) -> Iterator[Any]:
-    if isinstance(value, tuple):
-        for member in value:
-            yield from _flattened(member)
-    elif isinstance(value, np.ndarray):  # it has no owner, and no Python object
-        yield from (0, 0, value.size, value.itemsize, value.ctypes.data)
-        yield from value.shape + value.strides
-    else:
-        yield value
-
-
 def cached_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    dispatcher = _with_cache(function, options)
-    with contextlib.suppress(TypeError):
-        dispatcher.__class__ = _noting(dispatcher.__class__)
-    return dispatcher
-
-
-def _with_cache(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     dispatcher = numba.njit(**options)(function)
     with contextlib.suppress(ImportError, AttributeError):
         methods = {name for name in dir(dispatcher._cache) if "overload" in name}

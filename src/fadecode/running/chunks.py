@@ -25,10 +25,6 @@ class Chunks:
     def frames(self, index: int) -> int:
         return self._growing[index] if index < len(self._growing) else self._full
 
-    def is_steady(self, index: int) -> bool:
-        """Whether so many of full size have gone before that many more are likely."""
-        return index >= len(self._growing) + _CHUNKS_A_SIZE
-
     def lanes(self, index: int) -> int:
         """Frames drawn: whole vectors, of which the last few may go uncounted."""
         return -(-self.frames(index) // self._unit) * self._unit

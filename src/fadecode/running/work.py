@@ -10,13 +10,12 @@ from fadecode.arrays import Array
 from fadecode.decoders.decoder import Decoder
 from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
-from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.jit import work_clock
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
 from fadecode.results.proposals import Proposal
-from fadecode.running.chain import Chain
 from fadecode.running.chunks import Chunks
+from fadecode.sampling import counting
 from fadecode.sampling.importance import sampler_for
 from fadecode.sampling.sampler import Sampler
 
@@ -44,7 +43,6 @@ class Bench:
         self.code = decoders[0].code
         self.chunks = Chunks(self.code.n, conditions.modem.bits_per_symbol, conditions.depth or 1)
         self._samplers: dict[tuple[int, float], Sampler] = {}
-        self._chains = PerThread(dict[object, Chain])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Bench, (self.conditions, self.decoders)
@@ -60,32 +58,34 @@ class Bench:
         stream = Stream(version, purpose, task.seed, code.n, code.k, task.ebn0_db)
         if not task.chunks:
             return self._sampler(task, link).tune(stream, task.measure), work_clock() - began
-        decoders = [self.decoders[number] for number in task.decoders]
         rows = np.zeros((len(task.decoders), len(task.chunks), SECONDS + 1))
         for i, index in enumerate(task.chunks):
             if cancelled is not None and cancelled.is_set():
                 break
             frames = min(plan.frames(index), task.frame_cap - plan.start(index))
             lanes = plan.lanes(index)
-            if task.proposal:
-                stream.restart(index)
-                self._weighted_chunk(task, link, stream, lanes, frames, rows[:, i])
-            elif plan.is_steady(index) and frames == plan.frames(index):
-                self._kept_chain(task, link, stream, lanes, frames).run(index, rows[:, i])
-            else:
-                Chain(link, decoders, stream, lanes, frames, False).run(index, rows[:, i])
+            stream.restart(index)
+            run_chunk = self._weighted_chunk if task.proposal else self._plain_chunk
+            run_chunk(task, link, stream, lanes, frames, rows[:, i])
         tally.add_chunk_terms(rows)
         return rows, work_clock() - began
 
-    def _kept_chain(self, task: Task, link: Link, stream: Stream, lanes: int, frames: int) -> Chain:
-        """Each thread keeps its last, since a point's tasks come one after another."""
-        kept = self._chains.space
-        key = task.ebn0_db, task.seed, task.decoders
-        if key not in kept:
-            kept.clear()
-            decoders = [self.decoders[number] for number in task.decoders]
-            kept[key] = Chain(link, decoders, stream, lanes, frames, True)
-        return kept[key]
+    def _plain_chunk(
+        self, task: Task, link: Link, stream: Stream, lanes: int, frames: int, rows: Array
+    ) -> None:
+        """The decoders share the draws, and the time that those took."""
+        began = work_clock()
+        decoders = [self.decoders[number] for number in task.decoders]
+        sent = link.random_words(stream, lanes)
+        reception = link.transmit(stream, sent, {one.reliability for one in decoders})
+        inputs = [reception.inputs(one.reliability) for one in decoders]
+        shared = (work_clock() - began) / len(rows)
+        for row, decoder, given in zip(rows, decoders, inputs, strict=True):
+            began = work_clock()
+            row[:SECONDS] = counting.plain_sums(
+                counting.frame_errors(decoder, *given, sent), frames
+            )
+            row[SECONDS] = shared + work_clock() - began
 
     def _weighted_chunk(
         self, task: Task, link: Link, stream: Stream, lanes: int, frames: int, rows: Array

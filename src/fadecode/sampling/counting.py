@@ -15,11 +15,6 @@ _ERRORS = Buffer(np.uint32)
 _BY_MEASURE = np.array([tally.COUNTS, tally.VALUES, tally.SQUARES])
 
 
-def is_replayable(decoder: Decoder) -> bool:
-    """Whether `frame_errors` is, for `numerics.replay`."""
-    return getattr(decoder.search, "is_replayable", False)
-
-
 def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array) -> Array:
     """(3, lanes): whether each word is wrong, its wrong message bits, and any rejection."""
     code = decoder.code.linear

@@ -5,15 +5,12 @@ import numpy as np
 from fadecode.codes.linear import Code
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.jit import Array, Scalar, kernel
-from fadecode.numerics.replay import copy
 
 _INDEX_BITS = 16
 
 
 class SyndromeTable:
     """For at most 64 checks."""
-
-    is_replayable = True
 
     def __init__(self, code: Code, t: int) -> None:
         self._checks = Checks(code.H)
@@ -41,7 +38,7 @@ class SyndromeTable:
         )
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        copy(bits, out)
+        np.copyto(out, bits)
         _look_up(self._checks.syndromes(bits)[0], self._sums, self._first, self._patterns, out)
 
 

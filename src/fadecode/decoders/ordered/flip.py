@@ -11,12 +11,9 @@ from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, System, any_in_lane, eliminate, rank_lane
 from fadecode.numerics.jit import Array, kernel
-from fadecode.numerics.replay import copy
 
 
 class Flip:
-    is_replayable = True
-
     def __init__(self, code: Code) -> None:
         self._checks = Checks(code.H)
         self._unknowns = code.d_min - 1
@@ -24,7 +21,7 @@ class Flip:
         self._work = PerThread(lambda: (Ranking.empty(code.n), System.empty(words, code.d_min - 1)))
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        copy(bits, out)
+        np.copyto(out, bits)
         if self._unknowns:
             checks = self._checks
             _solve(checks.columns, checks.syndromes(bits), reliability, *self._work.space, out)

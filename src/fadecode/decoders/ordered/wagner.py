@@ -15,7 +15,6 @@ from numpy import uint32, uint64
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, Scalar, count_ones, inline, kernel
 from fadecode.numerics.lanes import as_unsigned
-from fadecode.numerics.replay import replayable
 
 LONGEST_ROW = 16
 _TILE = 512
@@ -24,7 +23,6 @@ _WHERE = Buffer(uint32)
 _ODD = Buffer(np.uint8)
 
 
-@replayable
 def flip_weakest(bits: Array, reliability: Array, out: Array) -> None:
     patterns = as_unsigned(reliability, reliability.itemsize)
     work = _LEAST.shaped((_TILE,), patterns.dtype), _WHERE(_TILE), _ODD(_TILE)
