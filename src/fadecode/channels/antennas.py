@@ -6,7 +6,6 @@ from fadecode.arrays import Array
 from fadecode.channels.array import AntennaArray
 from fadecode.channels.channel import Channel
 from fadecode.channels.combined import combined_distribution
-from fadecode.channels.distributions import Rician
 from fadecode.errors import InputError
 from fadecode.numerics.variates import Stream
 
@@ -28,9 +27,10 @@ class Antennas(Channel):
             raise InputError(
                 "antennas need a distribution of fading, so that each path can have its own"
             )
-        if array.correlation and not isinstance(path.fading, Rician):
+        if array.correlation and not path.fading.gaussian:
             raise InputError("correlation= is that of Gaussian gains: use rayleigh, rician or ofdm")
         self.path = path
+        self._steady = path.fading.steady
         self.array = array
         self.fading = combined_distribution(path.fading, array)
         vars(self).update({fact: getattr(path, fact) for fact in _SHARED})
@@ -45,9 +45,7 @@ class Antennas(Channel):
         paths = np.empty((rx * tx, count), np.complex64)
         for number, path in enumerate(paths):
             path[:] = self.path.draw(stream.branch(number), count, start)
-        return self.array.correlate(
-            paths.reshape(rx, tx, count), getattr(self.path.fading, "steady", 0)
-        )
+        return self.array.correlate(paths.reshape(rx, tx, count), self._steady)
 
     def draw(self, stream: Stream, count: int, start: int) -> Array:
         return self.array.size(self.paths(stream, count, start)).astype(np.complex64)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fadecode.channels.channel import Channel
-from fadecode.channels.distributions import Distribution, Rician
+from fadecode.channels.distributions import Distribution
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.variates import Stream
@@ -34,8 +34,8 @@ class BlockFading(Channel):
         return self._hold(stream.normal(errors, sigma), start, out)
 
     def covariance(self, one: Array, other: Array) -> Array:
-        steady = self.fading.steady**2 if isinstance(self.fading, Rician) else 0.0
-        return np.where(one // self.block_length == other // self.block_length, 1.0, steady)
+        is_shared = one // self.block_length == other // self.block_length
+        return np.where(is_shared, 1.0, self.fading.steady**2)
 
     def _fade_count(self, start: int, count: int) -> int:
         return -(-(start % self.block_length + count) // self.block_length)

@@ -11,7 +11,7 @@ from fadecode.channels.antennas import Antennas
 from fadecode.channels.array import KEYS, AntennaArray
 from fadecode.channels.block import BlockFading
 from fadecode.channels.channel import Awgn, Channel, IndependentFading
-from fadecode.channels.distributions import Distribution, Rician
+from fadecode.channels.distributions import Distribution
 from fadecode.channels.doppler import DopplerFading
 from fadecode.channels.ofdm import Ofdm
 from fadecode.channels.supplied import OwnChannel
@@ -101,13 +101,13 @@ def _from_spec(spec: Spec) -> Channel:
 
 def _fading(fading: Distribution, spec: Spec) -> tuple[Channel, Spec]:
     """A distribution's channel, and its spec with every number written in one way."""
-    spec.expect("", len(spec.args), _MEMORY[: 1 + isinstance(fading, Rician)])
+    spec.expect("", len(spec.args), _MEMORY if fading.gaussian else ["block"])
     plain = Spec(spec.name, tuple(number_text(float(x)) for x in spec.args), {})
     if len(spec.keys) > 1:
         raise InputError("give block= or doppler=, not both")
-    if "doppler" in spec.keys and isinstance(fading, Rician):
+    if "doppler" in spec.keys and fading.gaussian:
         doppler = real_number("doppler", spec.keys["doppler"], 1e-6, 0.5)
-        return DopplerFading("", fading, doppler), replace(
+        return DopplerFading("", fading.gaussian, doppler), replace(
             plain, keys={"doppler": number_text(doppler)}
         )
     block = whole_number("block", spec.keys.get("block", 1), 1, 10**9)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.array import AntennaArray
-from fadecode.channels.distributions import Distribution, Nakagami, Rician
+from fadecode.channels.distributions import Distribution
 from fadecode.numerics.variates import Stream
 
 _LOG_POWERS = np.concatenate(
@@ -85,7 +85,7 @@ class CombinedDistribution(Distribution):
 
 def combined_distribution(path: Distribution, array: AntennaArray) -> Distribution | None:
     """None where no formula is known."""
-    if not isinstance(path, Rician | Nakagami):
+    if path.summed_power(array.matrix, array.tx) is None:
         return None
     is_chain = path.is_rayleigh and array.tx == 1
     return (
@@ -128,14 +128,9 @@ def _spline(fading: CombinedDistribution) -> Any:
 
 
 def _terms(path: Distribution, array: AntennaArray) -> Array:
-    """The summed power as independent parts: rows of shape, scale and steady power."""
-    if not isinstance(path, Rician):
-        return np.array([[path.order * array.rx * array.tx, 1 / (path.order * array.tx), 0]])
-    values, vectors = np.linalg.eigh(array.matrix)
-    steady = (path.steady * vectors.sum(axis=0)) ** 2
-    return np.column_stack(
-        [np.full(array.rx, array.tx), values * path.scattered / array.tx, steady]
-    )
+    terms = path.summed_power(array.matrix, array.tx)
+    assert terms is not None
+    return terms
 
 
 def _log_transform(terms: Array, s: Array) -> Array:

@@ -23,6 +23,23 @@ class Distribution(ABC):
         return False
 
     @property
+    def gaussian(self) -> "Rician | None":
+        """Itself, if a gain is complex Gaussian. Only then can gains be correlated, or drift."""
+        return None
+
+    @property
+    def steady(self) -> float:
+        """The mean of a gain."""
+        return 0.0
+
+    def summed_power(self, correlation: Array, tx: int) -> Array | None:
+        """The power that an array collects, as independent noncentral Gamma terms, if it is such.
+
+        A row has a term's shape, scale and steady power. `correlation` is (rx, rx).
+        """
+        return None
+
+    @property
     def atoms(self) -> tuple[Array, Array] | None:
         """If it is discrete: its values of |h|^2, rising, and their chances."""
         return None
@@ -78,6 +95,15 @@ class Rician(Distribution):
     @property
     def is_rayleigh(self) -> bool:
         return self.factor == 0
+
+    @property
+    def gaussian(self) -> "Rician":
+        return self
+
+    def summed_power(self, correlation: Array, tx: int) -> Array:
+        values, vectors = np.linalg.eigh(correlation)
+        steady = (self.steady * vectors.sum(axis=0)) ** 2
+        return np.column_stack([np.full(values.size, tx), values * self.scattered / tx, steady])
 
     @property
     def scattered(self) -> float:
@@ -145,6 +171,9 @@ class Nakagami(Distribution):
     @property
     def is_rayleigh(self) -> bool:
         return self.m == 1
+
+    def summed_power(self, correlation: Array, tx: int) -> Array:
+        return np.array([[self.m * len(correlation) * tx, 1 / (self.m * tx), 0]])
 
     def amplitudes(self, stream: Stream, out: Array) -> Array:
         return stream.nakagami(out, self.m)

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.channels.distributions import Distribution, Rician
+from fadecode.channels.distributions import Distribution
 from fadecode.codes.linear import Code
 from fadecode.decoders.decoder import Decoder
 from fadecode.link.arrangement import Direct
@@ -59,7 +59,7 @@ class SharedFades(Mixture):
         depth = link.conditions.depth or 1
         assert channel.fading is not None
         self._fading: Distribution = channel.fading
-        self._steady = self._fading.steady if isinstance(self._fading, Rician) else 0.0
+        self._steady = self._fading.steady
         # Words start at different places in a block or an OFDM symbol, which gives a few patterns.
         blocks = np.arange(0, channel.period, math.gcd(channel.period, n * depth))
         starts = np.bincount(
