@@ -8,7 +8,7 @@ from baseline import BITS, Baseline
 from timing import against, duel, report
 
 import fadecode as fc
-from fadecode.codes.forms import PolarTree
+from fadecode.codes.structures.forms import PolarTree
 
 # code, decoder, Eb/N0, frames a run, AFF3CT 3.0.2's ratio on a CPU with AVX-512, the target
 CHAINS = [
@@ -59,7 +59,7 @@ class ExactCancellation:
     """Successive cancellation in float64, with the exact check rule."""
 
     def __init__(self, code):
-        self.tree = code.offers(PolarTree)
+        self.tree = code.linear.offers(PolarTree)
 
     def decode(self, bits, reliability):
         llr = np.zeros((len(bits), self.tree.matching.size))

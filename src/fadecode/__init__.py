@@ -24,7 +24,7 @@ if _typing.TYPE_CHECKING:
     from fadecode.channels.channel import Channel
     from fadecode.channels.interleaver import Interleaver
     from fadecode.codes.catalogue import code
-    from fadecode.codes.linear import Code
+    from fadecode.codes.code import Code
     from fadecode.decoders.catalogue import decoder
     from fadecode.decoders.decoder import Decoder, flip_decode
     from fadecode.decoders.soft_output.confidence import Assessment
@@ -40,7 +40,7 @@ if _typing.TYPE_CHECKING:
 _HOMES = {
     "Assessment": "decoders.soft_output.confidence",
     "Channel": "channels.channel",
-    "Code": "codes.linear",
+    "Code": "codes.code",
     "Decoder": "decoders.decoder",
     "InputError": "errors",
     "Interleaver": "channels.interleaver",

@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from truth import all_words, codebook
 
 import fadecode as fc
-from fadecode.codes import light_words, weights
+from fadecode.codes.distance import light_words, weights
 
 SIZES = {
     "spc:2": (2, 1, 2), "spc:8": (8, 7, 2), "uncoded:5": (5, 5, 1), "repetition:7": (7, 1, 7),

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from truth import all_words, codebook, noisy, reference
 
 import fadecode as fc
-from fadecode.codes.equations import from_equations
-from fadecode.codes.forms import TannerGraph, Trellis
-from fadecode.codes.weights import trellis_weights
+from fadecode.codes.distance.weights import trellis_weights
+from fadecode.codes.linear.equations import from_equations
+from fadecode.codes.structures.forms import TannerGraph, Trellis
 
 
 def bits(text):
@@ -59,7 +59,7 @@ def test_distance_and_weights_from_the_trellis(spec):
     code = fc.code(spec)
     counted = np.bincount(codebook(code).sum(axis=1, dtype=int), minlength=code.n + 1)
     assert code.d_min == np.flatnonzero(counted)[1]
-    assert list(trellis_weights(code.offers(Trellis))) == counted.tolist()
+    assert list(trellis_weights(code.linear.offers(Trellis))) == counted.tolist()
 
 
 def test_published_distances():
@@ -84,7 +84,7 @@ def test_an_own_frozen_set():
 def test_redundant_rows_stay_for_message_passing():
     checks = fc.code("hamming:7,4").H
     codes = [fc.code(H=checks), fc.code(H=np.vstack([checks, checks.sum(axis=0) % 2]))]
-    assert [code.offers(TannerGraph).checks.height for code in codes] == [3, 4]
+    assert [code.linear.offers(TannerGraph).checks.height for code in codes] == [3, 4]
     for code in codes:
         fc.simulate(code, "bp:5", 3, frames=100, out="r.csv")
     assert len(fc.load("r.csv")) == 2

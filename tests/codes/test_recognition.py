@@ -3,7 +3,7 @@ import pytest
 from truth import all_words, random_words
 
 import fadecode as fc
-from fadecode.codes.recognition import bch_structure
+from fadecode.codes.distance.recognition import bch_structure
 from fadecode.decoders.algebraic import bounded_distance
 
 SAME = ["crc:0x1c7eb85df3c97,k=202", "bch:255,207,shorten=5"]

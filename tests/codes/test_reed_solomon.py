@@ -60,7 +60,7 @@ def test_errors_and_erasures_are_corrected_exactly_up_to_the_distance(checks, s,
 @pytest.mark.parametrize("spec", ["rs:7,3", "rs:7,2,first=3,step=2", "rs:9,3,first=0", "rs:4,3"])
 def test_gmd_keeps_the_likeliest_of_forneys_candidates(spec):
     code = fc.code(spec)
-    m, checks, book = code.symbol_bits, code.d_min - 1, codebook(code)
+    m, checks, book = code.linear.symbol_bits, code.d_min - 1, codebook(code)
     _, bits, sizes = noisy(code, 400, 0.7)
     expected = []
     for word, size in zip(bits, 4 * sizes, strict=True):

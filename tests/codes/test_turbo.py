@@ -6,7 +6,7 @@ import pytest
 from truth import SIGMAS, noisy
 
 import fadecode as fc
-from fadecode.codes.forms import Turbo
+from fadecode.codes.structures.forms import Turbo
 from fadecode.codes.tables import table
 
 COLUMNS = [0, 16, 8, 24, 4, 20, 12, 28, 2, 18, 10, 26, 6, 22, 14, 30,
@@ -72,7 +72,7 @@ def forward_backward(outputs, llrs, plus):
 @pytest.mark.parametrize(("exact", "plus", "scale"), [(0, np.maximum, 0.75), (1, np.logaddexp, 1)])
 def test_an_iteration_equals_a_plain_one_in_float64(exact, plus, scale):
     code = fc.code("lte-turbo:40")
-    trellis, (first, second), *_ = code.form(Turbo)
+    trellis, (first, second), *_ = code.linear.form(Turbo)
     _, bits, sizes = noisy(code, 60, 1.1)
     llrs = 2 * sizes * (1 - 2.0 * bits)
     found = code.message(fc.decoder(f"turbo:1,exact={exact}", code).decode_llr(llrs))

@@ -8,6 +8,7 @@ from truth import SIGMAS, brute_force, noisy
 
 import fadecode as fc
 from fadecode.codes.catalogue import FAMILIES
+from fadecode.codes.code import Code
 from fadecode.decoders.catalogue import ALGORITHMS
 from fadecode.decoders.trellis.viterbi import Viterbi
 
@@ -36,7 +37,7 @@ def as_mother_sees(change, mother, words, bits, reliability):
 
 @pytest.mark.parametrize("spec", CODES)
 def test_one_bit_explains_the_change_in_errors(spec):
-    mother = code_for(spec).linear
+    mother = Code(code_for(spec).linear)
     tried = 0
     for change in ("shorten", "puncture", "extend"):
         if {"shorten": mother.k, "puncture": mother.d_min}.get(change) == 1:
@@ -72,7 +73,7 @@ def test_viterbi_is_exact_after_any_changes(spec):
     code = fc.code(spec).extend().puncture([3]).shorten([1]).extend()
     _, bits, reliability = noisy(code, 300)
     out = np.empty_like(bits.T, order="C")
-    Viterbi(code)(bits.T.copy(), reliability.T.copy(), out)
+    Viterbi(code.linear)(bits.T.copy(), reliability.T.copy(), out)
     assert (brute_force(code, bits, reliability) == out.T).all()
 
 

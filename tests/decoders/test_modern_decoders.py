@@ -4,7 +4,7 @@ from scipy.special import logsumexp
 from truth import SIGMAS, brute_force, codebook, noisy, reference
 
 import fadecode as fc
-from fadecode.codes.forms import PolarTree
+from fadecode.codes.structures.forms import PolarTree
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def plain_list(llr, is_data, kept):
 def test_a_short_list_follows_its_definition(kept):
     code = fc.code("polar:32,18")
     _, bits, reliability = noisy(code, 25, 1.2)
-    llr, is_data = reliability * (1.0 - 2 * bits), code.offers(PolarTree).is_data.tolist()
+    llr, is_data = reliability * (1.0 - 2 * bits), code.linear.offers(PolarTree).is_data.tolist()
     expected = [plain_list(row, is_data, kept).tolist() for row in llr]
     assert fc.decoder(f"scl:{kept}", code).decode_llr(llr).tolist() == expected
 

@@ -3,7 +3,7 @@
 from fadecode.channels.catalogue import CHANNELS
 from fadecode.channels.noise import NOISES
 from fadecode.codes import catalogue
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.catalogue import listing
 from fadecode.modems.catalogue import MODEMS
 from fadecode.reports.table import Results
@@ -25,7 +25,7 @@ def info(code: str | Code | None = None) -> Results:
     row = {"code": code.name, "n": code.n, "k": code.k, "rate": code.rate, "d_min": code.d_min}
     row |= {"d_min_kind": code.d_min_kind, "t": (code.d_min - 1) // 2}
     row["weights"] = " ".join(f"{weight}:{count}" for weight, count in counts if count) or None
-    return Results([row | {"read_as": code.source, "stands_for": code.definition}])
+    return Results([row | {"read_as": code.linear.source, "stands_for": code.linear.definition}])
 
 
 def _listing() -> Results:

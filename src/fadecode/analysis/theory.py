@@ -5,7 +5,7 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from fadecode.codes import catalogue
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.algorithm import Guarantee
 from fadecode.decoders.catalogue import Codes, Decoders, several, spec_for
 from fadecode.decoders.spec import DecoderSpec

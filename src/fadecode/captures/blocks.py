@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 from fadecode.arrays import Array
 from fadecode.captures.fit import sample_of
 from fadecode.captures.receiver import Receiver
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.soft_output.confidence import Assessment
 from fadecode.modems.modem import Modem

@@ -12,7 +12,7 @@ from fadecode.captures.live import LiveBlocks
 from fadecode.captures.paths import check_paths
 from fadecode.captures.receiver import open_receiver
 from fadecode.captures.sinks import open_sink
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders import catalogue
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, one_of

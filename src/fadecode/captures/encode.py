@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.captures import framing
+from fadecode.captures import length_header
 from fadecode.captures.paths import check_paths
 from fadecode.captures.places import count_rows, located
 from fadecode.codes import catalogue
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike
 from fadecode.files.values import Values, open_bytes, open_values
@@ -49,8 +49,8 @@ def encode_file(
             fetch = values.fetch
         else:
             values = stack.enter_context(open_bytes(source))
-            count = -(-8 * (framing.HEADER_BYTES + values.size) // made.k)
-            fetch = _framed(values)
+            count = -(-8 * (length_header.HEADER_BYTES + values.size) // made.k)
+            fetch = _with_header(values)
         write = stack.enter_context(open_writer(out, (count, made.n), np.uint8))
         for start, stop in Layout(made.n, 1, 1).blocks(count):
             with located(start * made.k, made.k, messages=values):
@@ -58,9 +58,9 @@ def encode_file(
     return count
 
 
-def _framed(data: Values) -> Callable[[int, int], Array]:
+def _with_header(data: Values) -> Callable[[int, int], Array]:
     """Bits of the header, then of the data, then zeros."""
-    header = np.frombuffer(framing.header(data.size), np.uint8)
+    header = np.frombuffer(length_header.header(data.size), np.uint8)
 
     def fetch(start: int, stop: int) -> Array:
         first = start // 8

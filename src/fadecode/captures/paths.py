@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike, check_writable
 from fadecode.files.sigmf_capture import files_of

@@ -41,7 +41,7 @@ class RadioDecoder:
         self._judges = judges
         self._noise_var = 0.0
         self._log_odds = Buffer()
-        self._is_message_first = self.code.is_message_first and self.code is self.code.linear
+        self._is_message_first = self.code.is_plain and self.code.linear.is_message_first
         if noise_var is not None:
             self.set_noise_var(noise_var)
         has_log_odds = self.inputs == "soft" or (self.inputs == "gains" and bool(self._noise_var))

@@ -13,7 +13,7 @@ from fadecode.captures.inputs import Inputs
 from fadecode.captures.places import by_symbol, count_rows, located
 from fadecode.captures.soft_values import SoftValues
 from fadecode.captures.sources import open_sources
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.errors import InputError
 from fadecode.files.column_names import check_same_order
 from fadecode.files.feeds import Feed

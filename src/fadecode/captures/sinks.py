@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.captures import framing
+from fadecode.captures import length_header
 from fadecode.captures.blocks import Block
 from fadecode.captures.receiver import Receiver
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.errors import InputError
 from fadecode.files.hex_text import hex_lines, is_hex
 from fadecode.files.output import PathLike
@@ -66,7 +66,7 @@ class _DataSink:
         self._code = receiver.code
         self._file = file
         layout = receiver.layout
-        self._most = receiver.count * self._code.k // 8 - framing.HEADER_BYTES
+        self._most = receiver.count * self._code.k // 8 - length_header.HEADER_BYTES
         self._slack = (layout.depth + layout.m) * self._code.k // 8 + 1
         self._start = np.empty(0, np.uint8)
         self._left = -1
@@ -77,8 +77,8 @@ class _DataSink:
         data = np.packbits(self._code.message(words))
         if self._left < 0:
             self._start = np.concatenate([self._start, data])
-            if self._start.size < framing.HEADER_BYTES:
+            if self._start.size < length_header.HEADER_BYTES:
                 return
-            header, data = np.split(self._start, [framing.HEADER_BYTES])
-            self._left = framing.read_length(header, self._most, self._slack)
+            header, data = np.split(self._start, [length_header.HEADER_BYTES])
+            self._left = length_header.read_length(header, self._most, self._slack)
         self._left -= self._file.write(data[: self._left].tobytes())

@@ -8,7 +8,7 @@ from fadecode import arrays
 from fadecode.captures.paths import check_paths
 from fadecode.captures.places import count_rows, located
 from fadecode.codes import catalogue
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike
 from fadecode.files.values import open_values

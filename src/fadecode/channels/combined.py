@@ -44,9 +44,8 @@ class CombinedDistribution(Distribution):
 
     def gains(self, stream: Stream, count: int) -> Array:
         shape = (self.array.rx, self.array.tx, count)
-        steady = getattr(self.path, "steady", 0)
         paths = self.path.gains(stream, math.prod(shape)).reshape(shape)
-        return self.array.size(self.array.correlate(paths, steady)) + 0j
+        return self.array.size(self.array.correlate(paths, self.path.steady)) + 0j
 
     def log_density(self, power: Array) -> Array:
         log_power = np.log(power)

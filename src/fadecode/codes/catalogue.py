@@ -4,32 +4,34 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from fadecode.codes import convolutional, families, ldpc, nr_ldpc, nr_polar, polar, standards
-from fadecode.codes.crc import crc
-from fadecode.codes.frame import framed
-from fadecode.codes.frame_keys import read_mask, read_order
-from fadecode.codes.linear import Code, as_mother_code
-from fadecode.codes.lte_turbo import lte_turbo
-from fadecode.codes.reed_solomon import ccsds_rs, reed_solomon
-from fadecode.codes.supplied import from_array, from_file
+from fadecode.codes.code import Code
+from fadecode.codes.families import classical, convolutional, polar
+from fadecode.codes.families.crc import crc
+from fadecode.codes.families.reed_solomon import ccsds_rs, reed_solomon
+from fadecode.codes.families.supplied import from_array, from_file
+from fadecode.codes.linear.changes import forget_mother
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.order_and_mask import read_mask, read_order
+from fadecode.codes.standards import ldpc, nr_ldpc, nr_polar, radios
+from fadecode.codes.standards.lte_turbo import lte_turbo
 from fadecode.errors import InputError, whole_number
 from fadecode.specs import Entry, parsed
 
-FAMILIES: list[Entry[Code]] = [
-    Entry("spc:N", "single parity check, N from 2 to 65536", families.spc, "spc:9"),
-    Entry("uncoded:N", "no code, in frames of N bits", families.uncoded, "uncoded:4"),
-    Entry("repetition:N", "one bit, N times", families.repetition, "repetition:5"),
+FAMILIES: list[Entry[Code | LinearCode]] = [
+    Entry("spc:N", "single parity check, N from 2 to 65536", classical.spc, "spc:9"),
+    Entry("uncoded:N", "no code, in frames of N bits", classical.uncoded, "uncoded:4"),
+    Entry("repetition:N", "one bit, N times", classical.repetition, "repetition:5"),
     Entry(
-        "hamming:N,K", "Hamming, or extended Hamming for even N", families.hamming, "hamming:7,4"
+        "hamming:N,K", "Hamming, or extended Hamming for even N", classical.hamming, "hamming:7,4"
     ),
-    Entry("bch:N,K", "primitive narrow-sense BCH", families.bch, "bch:15,7"),
-    Entry("ebch:N,K", "BCH with an overall parity bit", families.extended_bch, "ebch:16,7"),
-    Entry("golay:N,K", "Golay (23,12) or (24,12)", families.golay, "golay:23,12"),
-    Entry("rm:ORDER,M", "Reed-Muller of length 2^M", families.reed_muller, "rm:1,4"),
+    Entry("bch:N,K", "primitive narrow-sense BCH", classical.bch, "bch:15,7"),
+    Entry("ebch:N,K", "BCH with an overall parity bit", classical.extended_bch, "ebch:16,7"),
+    Entry("golay:N,K", "Golay (23,12) or (24,12)", classical.golay, "golay:23,12"),
+    Entry("rm:ORDER,M", "Reed-Muller of length 2^M", classical.reed_muller, "rm:1,4"),
     Entry(
         "cyclic:N,POLY",
         "cyclic, with a polynomial such as 0x769",
-        families.cyclic,
+        classical.cyclic,
         "cyclic:31,0x769",
     ),
     Entry(
@@ -50,12 +52,12 @@ FAMILIES: list[Entry[Code]] = [
         ccsds_rs,
         "ccsds-rs,shorten=1760",
     ),
-    Entry("lora:N", "LoRa's (N,4), N from 5 to 8", standards.lora, "lora:6"),
-    Entry("nr:K", "5G NR's (32,K), K from 3 to 11", standards.nr, "nr:10"),
-    Entry("pocsag", "POCSAG's (32,21)", standards.pocsag),
-    Entry("dmr-golay", "DMR's (20,8)", standards.dmr_golay),
-    Entry("dmr-qr", "DMR's (16,7)", standards.dmr_qr),
-    Entry("bluetooth", "Bluetooth's (15,10)", standards.bluetooth),
+    Entry("lora:N", "LoRa's (N,4), N from 5 to 8", radios.lora, "lora:6"),
+    Entry("nr:K", "5G NR's (32,K), K from 3 to 11", radios.nr, "nr:10"),
+    Entry("pocsag", "POCSAG's (32,21)", radios.pocsag),
+    Entry("dmr-golay", "DMR's (20,8)", radios.dmr_golay),
+    Entry("dmr-qr", "DMR's (16,7)", radios.dmr_qr),
+    Entry("bluetooth", "Bluetooth's (15,10)", radios.bluetooth),
     Entry(
         "nr-polar:N,K[,link=down][,rnti=HEX]",
         "5G NR's polar code, with its CRC",
@@ -86,8 +88,8 @@ FAMILIES: list[Entry[Code]] = [
         convolutional.convolutional,
         "conv:15,17,k=12,end=tail-biting",
     ),
-    Entry("ccsds-conv:K", "CCSDS's convolutional code", standards.ccsds_conv, "ccsds-conv:12"),
-    Entry("m17-lsf", "M17's (368,224) link setup frame", standards.m17_lsf),
+    Entry("ccsds-conv:K", "CCSDS's convolutional code", radios.ccsds_conv, "ccsds-conv:12"),
+    Entry("m17-lsf", "M17's (368,224) link setup frame", radios.m17_lsf),
     Entry(
         "lte-turbo:K[,n=N][,rv=0..3]",
         "LTE's turbo code; n= and rv= give its rate matching",
@@ -131,27 +133,28 @@ def code(
             spec if d_min is None else f"{spec}{',' if ':' in spec else ':'}d={d_min}", frozen
         )
     if G is not None:
-        made = from_array("G", G)
+        linear = from_array("G", G)
     elif H is not None:
-        made = from_array("H", H)
+        linear = from_array("H", H)
     else:
         raise InputError(
             f"a code is a spec such as 'spc:8', or a Code with no d_min=, not a "
             f"{type(spec).__name__}; give a matrix as fadecode.code(G=...) or (H=...)"
         )
     if d_min is not None:
-        made.take_distance(d_min)
-    made.name = f"({made.n},{made.k}) code"
-    return made
+        linear.take_distance(d_min)
+    linear.name = f"({linear.n},{linear.k}) code"
+    return Code(linear)
 
 
 def _from_spec(text: str, frozen: ArrayLike | None) -> Code:
     with parsed("code", text, CODES) as spec:
-        made = CODES[spec.name].make(
+        own = CODES[spec.name].make(
             spec, (*_CHANGES, "d", "order", "mask"), *([] if frozen is None else [frozen])
         )
-        source = as_mother_code(made).source
-        definition = made.definition
+        made = own if isinstance(own, Code) else Code(own)
+        mother = made.linear
+        forget_mother(mother)
         for key, value in spec.keys.items():
             if key == "extend":
                 made = made.extend() if whole_number("extend", value, 0, 1) else made
@@ -159,12 +162,10 @@ def _from_spec(text: str, frozen: ArrayLike | None) -> Code:
                 made = getattr(made, key)(value)
         order = read_order(spec.keys["order"], made.n) if "order" in spec.keys else None
         mask = read_mask(spec.keys["mask"], made.n) if "mask" in spec.keys else None
-        if order is not None or mask is not None:
-            made = framed(made, order, mask)
+        made = made.rearranged(order, mask)
         if "d" in spec.keys:
-            made.take_distance(spec.keys["d"])
+            made.linear.take_distance(spec.keys["d"])
         made.name = str(spec) + " (own frozen set)" * (frozen is not None)
-        made.linear.name = made.name
-        made.source = source
-        made.definition = definition
+        made.linear.source = mother.source
+        made.linear.definition = mother.definition
         return made

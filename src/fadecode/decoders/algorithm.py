@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.errors import one_of, whole_number
 from fadecode.numerics.jit import Array
 
@@ -47,7 +47,7 @@ class Argument:
         return one_of(self.name, text, self.allowed)
 
 
-def too_long(code: Code) -> str | None:
+def too_long(code: LinearCode) -> str | None:
     """The refusal of a search that works on a dense H."""
     return f"it works for n up to {_LONGEST_DENSE}" if code.n > _LONGEST_DENSE else None
 
@@ -80,9 +80,11 @@ class Algorithm:
     arguments: tuple[Argument, ...] = ()
     examples: tuple[str, ...] = ("",)  # what follows the name in the specs that the tests try
     reliability: str = "soft"
-    refusal: Callable[[Code], str | None] = too_long  # why it does not fit a code
+    refusal: Callable[[LinearCode], str | None] = too_long  # why it does not fit a code
     caveat: Callable[..., str | None] | None = None  # why it suits a code and arguments badly
-    form: Callable[[Code], object] | None = None  # what else than the codewords decides its words
+    form: Callable[[LinearCode], object] | None = (
+        None  # what else than the codewords decides its words
+    )
     uses_distance: bool = False  # whether it corrects less if d is known only from below
     claims: Claims = Claims()
 

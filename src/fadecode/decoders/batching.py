@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.algorithm import NO_RELIABILITY, Search
 from fadecode.decoders.ordered.wagner import LONGEST_ROW, flip_weakest, flip_weakest_in_rows
 from fadecode.errors import InputError
@@ -21,14 +21,14 @@ _RELIABILITIES = Buffer()
 _DECODED = Buffer(np.uint8)
 
 
-def on_frames(code: Code, search: Search) -> Search:
+def on_sent_words(code: Code, search: Search) -> Search:
     """A search of the linear code, on words as they are sent."""
 
     def run(bits: Array, reliability: Array, out: Array) -> None:
         search(*code.to_linear(bits, reliability), out)
         out[:] = code.to_sent(out)
 
-    return search if code is code.linear else run
+    return search if code.is_plain else run
 
 
 def decode_words(

@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 from typing import Any
 
 from fadecode.codes import catalogue as codes
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders import maximum_likelihood
 from fadecode.decoders.algebraic import bounded_distance, chase_gmd, reed_solomon
 from fadecode.decoders.algorithm import Algorithm

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fadecode.codes.linear import Code
-from fadecode.codes.weights import span
+from fadecode.codes.distance.weights import span
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 
@@ -12,7 +12,7 @@ _TINY = np.finfo(np.float64).tiny  # no change is free, so a clean word always w
 
 
 class Codebook:
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self._words = span(code.G)
         self._penalty = Buffer(np.float64)
 

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.algorithm import Search
-from fadecode.decoders.batching import decode_llrs, decode_words, even_sample, on_frames
+from fadecode.decoders.batching import decode_llrs, decode_words, even_sample, on_sent_words
 from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.decoders.reliability.calibration import Calibration, TooFewWords, calibrate
 from fadecode.decoders.reliability.correction import NO_CORRECTION
@@ -108,7 +108,7 @@ class Decoder:
         if reliability is None and self.reliability != "none":
             raise InputError(f"{self.name} needs a reliability for each bit")
         return decode_words(
-            on_frames(self.code, self.search), self.code.n, bits, reliability, "reliability"
+            on_sent_words(self.code, self.search), self.code.n, bits, reliability, "reliability"
         )
 
     def decode_llr(self, llr: ArrayLike) -> Array:
@@ -118,7 +118,7 @@ class Decoder:
         >>> fc.decoder("ml", "spc:3").decode_llr([4, -3, 1]).tolist()
         [0, 1, 1]
         """
-        return decode_llrs(on_frames(self.code, self.search), self.code.n, llr)
+        return decode_llrs(on_sent_words(self.code, self.search), self.code.n, llr)
 
     def assess(self, bits: ArrayLike, log_odds: ArrayLike) -> Assessment:
         """Decode (..., n) hard bits, and say how likely each word is to be the one sent.
@@ -192,7 +192,7 @@ class Decoder:
     def _assessed(self, decode: Callable[[Search], Array]) -> Assessment:
         batches = [(np.empty(0), np.empty(0, bool))]
         words = decode(
-            on_frames(self.code, lambda *lanes: batches.append(self.assess_lanes(*lanes)))
+            on_sent_words(self.code, lambda *lanes: batches.append(self.assess_lanes(*lanes)))
         )
         shape = words.shape[:-1]  # only the last batch is padded
         doubt, accepted = (

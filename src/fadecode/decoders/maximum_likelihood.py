@@ -3,8 +3,8 @@
 from dataclasses import replace
 from enum import Enum, auto
 
-from fadecode.codes.forms import Trellis
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.algorithm import Algorithm, Guarantee, Search, too_long
 from fadecode.decoders.codebook import Codebook
 from fadecode.decoders.ordered.osd import OSD, OrderedSearch
@@ -14,7 +14,7 @@ from fadecode.decoders.trellis.wolf import OrderedThenWolf
 REACH = 21
 
 
-def _refusal(code: Code) -> str | None:
+def _refusal(code: LinearCode) -> str | None:
     k = code.k
     checks = code.n - code.k
     if code.offers(Trellis):
@@ -36,10 +36,9 @@ class Method(Enum):
     ORDERED = auto()
 
 
-def method_for(code: Code) -> Method:
+def method_for(code: LinearCode) -> Method:
     checks = code.n - code.k
-    trellis = code.offers(Trellis)
-    if trellis and (trellis.is_plain or min(code.k, checks) > REACH):
+    if code.plain_trellis or (code.offers(Trellis) and min(code.k, checks) > REACH):
         return Method.VITERBI
     # Both sides count vector operations a bit: a pass a codeword, or sorting and elimination.
     if code.k <= REACH and 2**code.k < code.n + 2 * checks * (1 + checks // 64) + 400 / code.n:
@@ -47,7 +46,7 @@ def method_for(code: Code) -> Method:
     return Method.SYNDROME_TRELLIS if checks < code.k else Method.ORDERED
 
 
-def maximum_likelihood(code: Code) -> Search:
+def maximum_likelihood(code: LinearCode) -> Search:
     match method_for(code):
         case Method.VITERBI:
             return Viterbi(code)
@@ -59,8 +58,8 @@ def maximum_likelihood(code: Code) -> Search:
             return OrderedSearch(code, code.k).__call__  # without its estimate of the confidence
 
 
-def _outer_code(code: Code) -> str | None:
-    if method_for(code) is Method.VITERBI and not code.form(Trellis).is_whole:
+def _outer_code(code: LinearCode) -> str | None:
+    if method_for(code) is Method.VITERBI and code.concatenation:
         return "is Viterbi on the inner code, and gives up where the CRC fails"
     return None
 

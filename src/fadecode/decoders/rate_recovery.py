@@ -5,8 +5,8 @@ Repeated bits add up, a punctured bit is an erasure, and a shortened bit is a ce
 
 import numpy as np
 
-from fadecode.codes.linear import Code
-from fadecode.codes.rate_matching import RateMatching
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.rate_matching import RateMatching
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, Scalar, inline, kernel
 
@@ -21,7 +21,7 @@ class RateRecovery:
     """A word whose LLRs all lie below 2^`faintest` is scaled up, so that the search resolves it."""
 
     def __init__(
-        self, matching: RateMatching, outer: Code | None = None, faintest: int = -40
+        self, matching: RateMatching, outer: LinearCode | None = None, faintest: int = -40
     ) -> None:
         """`outer` is the code, if it has checks that the search does not see."""
         self._outer = outer

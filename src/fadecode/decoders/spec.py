@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.algorithm import Algorithm, Guarantee, Search, keep_bits
 from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.decoders.reliability.correction import NO_CORRECTION, Correction

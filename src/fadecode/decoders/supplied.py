@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.algorithm import NO_RELIABILITY, RELIABILITIES, Algorithm
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError, one_of, shown
@@ -42,8 +42,8 @@ class _OwnSearch:
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
         bits = self._code.to_sent(bits)
-        if reliability.size and self._code is not self._code.linear:
-            reliability = reliability[self._code.sent_at.argsort()]
+        if reliability.size:
+            reliability = reliability[self._code.order]
         values = reliability.T.copy() if reliability.size else np.ones(bits.T.shape, np.float32)
         with ONE_CALL_AT_A_TIME:
             words = arrays.binary(

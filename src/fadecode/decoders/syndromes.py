@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.numerics import gf2
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
@@ -30,7 +30,7 @@ class Checks:
         return out
 
 
-def syndromes_of(code: Code) -> Callable[[Array], Array]:
+def syndromes_of(code: LinearCode) -> Callable[[Array], Array]:
     """A function from lanes of words to their syndromes, with no dense H for a code of symbols."""
     checker = code.checker
     if isinstance(checker, Checker):

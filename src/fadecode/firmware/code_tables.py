@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.forms import Trellis
-from fadecode.codes.frame import Frame
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import Trellis
 from fadecode.firmware.program import Constant, Program, Table, bit_table, byte_table
 from fadecode.numerics import gf2
 
@@ -17,7 +17,7 @@ LONGEST = 256  # a position fits in a byte
 class CodeTables:
     """Its checks are reduced so that each has a bit of its own, which no other check sees."""
 
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self.code = code
         self.checks = code.n - code.k
         free = code.reader.columns if code.is_systematic else np.arange(0)
@@ -58,11 +58,12 @@ class CodeTables:
             trellis = None
         settings: dict[str, object] = {
             "encoder": "bits",
+            "has_outer_code": code.concatenation is not None,
             "syndrome_bytes": self.syndrome_bytes,
             "limbs": self._limbs,
             "limb_bits": self._limb_bits,
             "zero": "{{0}}" if self._limbs > 1 else "0",
-            "is_convolutional": bool(trellis and trellis.is_whole and not trellis.feedback),
+            "is_convolutional": bool(code.plain_trellis and not code.plain_trellis.feedback),
             # A long convolutional code has positions that no byte holds.
             "is_systematic": code.is_systematic and code.n <= LONGEST,
         }
@@ -88,17 +89,17 @@ class CodeTables:
         return common | _register(trellis) if trellis else common
 
 
-def frame_program(code: Code) -> Program:
-    """A frame's functions wrap those of its linear code, which are then private."""
-    if not isinstance(code, Frame):
-        return Program(settings={"is_frame": False})
+def order_and_mask_program(code: Code) -> Program:
+    """Functions on the bits as sent wrap those of the linear code, which are then private."""
+    if code.is_plain:
+        return Program(settings={"has_order_or_mask": False})
     size = 1 + (code.n > LONGEST)
     meaning = "For each bit sent, its position in the linear code."
     tables = {
         "SENT_BIT": Table(f"uint{8 * size}_t", code.n, size, meaning, code.order.copy),
-        "MASK": byte_table(np.packbits(code.offset, bitorder="little"), "Added to the bits sent."),
+        "MASK": byte_table(np.packbits(code.mask, bitorder="little"), "Added to the bits sent."),
     }
-    return Program(settings={"is_frame": True}, tables=tables, array_bytes=2 * code.n)
+    return Program(settings={"has_order_or_mask": True}, tables=tables, array_bytes=2 * code.n)
 
 
 def _register(trellis: Trellis) -> Program:
@@ -110,7 +111,6 @@ def _register(trellis: Trellis) -> Program:
             "is_tail_biting": trellis.is_tail_biting,
             "is_truncated": trellis.end == "truncated",
             "is_punctured": not sent.all(),
-            "has_outer_code": not trellis.is_whole,
         },
         constants={
             "MEMORY": Constant(trellis.memory, "of the shift register"),

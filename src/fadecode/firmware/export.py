@@ -6,13 +6,13 @@ import shlex
 from pathlib import Path
 
 from fadecode.codes import catalogue as codes
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders import catalogue
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.output import PathLike
 from fadecode.firmware.acceptance import acceptance
-from fadecode.firmware.code_tables import frame_program
+from fadecode.firmware.code_tables import order_and_mask_program
 from fadecode.firmware.packing import with_packing
 from fadecode.firmware.reliability import reliability_bytes
 from fadecode.firmware.rendering import Source, template
@@ -93,7 +93,7 @@ def export(
 def _source(decoder: Decoder, name: str, limit: int) -> Source:
     check_exportable(decoder)
     needs = []
-    around = frame_program(decoder.code) | acceptance(decoder)
+    around = order_and_mask_program(decoder.code) | acceptance(decoder)
     context = {"name": name, "code": decoder.code} | reliability_bytes(decoder)
     for program in (x for own in programs(decoder) for x in with_packing(own | around, decoder)):
         source = Source(program, **context)

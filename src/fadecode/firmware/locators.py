@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.polynomial import field_powers
-from fadecode.codes.structure import PARITY_BIT, BchRoots
+from fadecode.codes.structures.polynomial import field_powers
+from fadecode.codes.structures.structure import PARITY_BIT, BchRoots
 from fadecode.firmware.code_tables import CodeTables
 from fadecode.firmware.program import Constant, Program, Table
 

@@ -12,7 +12,7 @@ def with_packing(program: Program, decoder: Decoder) -> Iterator[Program]:
     """The fastest first. Unpacking needs no table."""
     code = decoder.code
     direct = program.settings.get("packed")
-    if direct and code.is_message_first and code is code.linear and not decoder.spec.accept:
+    if direct and code.is_plain and code.linear.is_message_first and not decoder.spec.accept:
         if direct == "symbols":
             yield program
         elif direct == "parity" or program.tables["NIBBLES"].size <= _LARGEST_TABLE:

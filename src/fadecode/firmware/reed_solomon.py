@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fadecode.codes.reed_solomon import ReedSolomon
+from fadecode.codes.families.reed_solomon import ReedSolomon
 from fadecode.decoders.algebraic import reed_solomon
 from fadecode.decoders.algebraic.symbol_ranking import surprisals
 from fadecode.decoders.decoder import Decoder

@@ -42,12 +42,12 @@ class Source:
         self._used: set[str] = set()
         settings = program.settings
         parts = [f"encode/{settings['encoder']}.c", f"decode/{settings['search']}.c"]
-        core = context["name"] + "_linear" * bool(settings["is_frame"])
-        linkage = "static " if settings["is_frame"] else ""
+        core = context["name"] + "_linear" * bool(settings["has_order_or_mask"])
+        linkage = "static " if settings["has_order_or_mask"] else ""
         decoder = "static int search" if settings["accept"] else f"{linkage}int {core}_decode"
         self._context |= {"core": core, "linkage": linkage, "decoder": decoder}
         parts += ["accept.c"] if settings["accept"] else []
-        parts += ["frame.c"] if settings["is_frame"] else []
+        parts += ["order_and_mask.c"] if settings["has_order_or_mask"] else []
         parts += [f"packed/{settings['packed']}.c", "reliability.c"]
         self._functions = [self._note(template(name).render(self._context)) for name in parts]
         for name in reversed(_SHARED):

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from fadecode.codes.forms import Trellis
-from fadecode.codes.weights import span
+from fadecode.codes.distance.weights import span
+from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders import maximum_likelihood
 from fadecode.decoders.algebraic import bounded_distance, chase_gmd
 from fadecode.decoders.algorithm import Algorithm, keep_bits
@@ -42,7 +42,7 @@ def check_exportable(decoder: Decoder) -> None:
         raise InputError("Viterbi in C takes no shortened or extended code")
     if code.n > (_LONGEST_CONVOLUTIONAL if is_viterbi else LONGEST):
         raise InputError(f"n may be at most {LONGEST}, or {_LONGEST_CONVOLUTIONAL} for Viterbi")
-    if reason := spec.refusal(code):
+    if reason := spec.refusal(decoder.code):
         raise InputError(reason)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.decoders.batching import decode_words, on_frames
+from fadecode.decoders.batching import decode_words, on_sent_words
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.reliability.correction import NO_CORRECTION
 from fadecode.firmware.reliability import step_of
@@ -27,7 +27,7 @@ def decode_bytes(decoder: Decoder, bits: Array, reliability: Array) -> tuple[Arr
     spec = decoder.spec
     log_odds = reliability * step_of(spec)
     steering = reliability if spec.algorithm.claims.is_scale_free else log_odds
-    words = decode_words(on_frames(code, decoder.bare_search), code.n, bits, steering, "bytes")
+    words = decode_words(on_sent_words(code, decoder.bare_search), code.n, bits, steering, "bytes")
     passes = code.is_codeword(words)
     if spec.accept:
         passes &= _margins(decoder, bits, reliability) >= 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadecode.channels.distributions import RAYLEIGH, Nakagami
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.algorithm import Guarantee
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError

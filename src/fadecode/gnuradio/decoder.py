@@ -6,7 +6,7 @@ import numpy as np
 import pmt
 
 from fadecode.captures.radio import INPUTS, RadioDecoder
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders import catalogue
 from fadecode.errors import InputError
 from fadecode.gnuradio.word_block import WordBlock, elements

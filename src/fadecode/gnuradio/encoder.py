@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fadecode.codes import catalogue
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.gnuradio.word_block import WordBlock, elements
 from fadecode.numerics.jit import Array
 from fadecode.numerics.lanes import MANY_WORDS, SHORT_WORD

@@ -10,7 +10,7 @@ from collections.abc import Set
 import numpy as np
 
 from fadecode.channels.channel import complex_noise
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.algorithm import NO_RELIABILITY
 from fadecode.link.arrangement import Arrangement, Direct, RowColumn, Shuffled
 from fadecode.link.conditions import Conditions
@@ -32,7 +32,7 @@ class Link:
     """A code on its conditions, at one Eb/N0."""
 
     def __init__(self, code: Code, conditions: Conditions, ebn0_db: float) -> None:
-        self.frame = code
+        self.as_sent = code
         self.code = code.linear  # all words here are its own
         self.conditions = conditions
         self.ebn0_db = ebn0_db
@@ -57,8 +57,8 @@ class Link:
         """Only the `wanted` reliabilities may be asked for; they do not change what is drawn."""
         if self.conditions.bits_are_alike:
             return self._transmit(stream, words, wanted)
-        reception = self._transmit(stream, self.frame.to_sent(words), wanted)
-        reception.views = {name: self.frame.to_linear(*reception.inputs(name)) for name in wanted}
+        reception = self._transmit(stream, self.as_sent.to_sent(words), wanted)
+        reception.views = {name: self.as_sent.to_linear(*reception.inputs(name)) for name in wanted}
         return reception
 
     def _transmit(self, stream: Stream, sent: Array, wanted: Set[str]) -> Reception:

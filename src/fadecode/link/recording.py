@@ -10,7 +10,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.trace import FEWEST_FADES
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.link.conditions import Conditions
 

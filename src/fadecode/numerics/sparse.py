@@ -49,16 +49,6 @@ class SparseRows(LinearMap):
         columns = np.concatenate([self.columns, np.arange(self.width)])
         return SparseRows(np.append(self.starts, columns.size), columns, self.width)
 
-    def with_rows(self, chosen: Array) -> "SparseRows":
-        rows = self.lists()
-        picked = [rows[self.hidden + i] for i in chosen.tolist()]
-        return SparseRows.from_lists(rows[: self.hidden] + picked, self.width, self.hidden)
-
-    def with_columns_at(self, places: Array) -> "SparseRows":
-        """Column j moves to `places[j]`."""
-        moved = np.append(places, self.width + np.arange(self.hidden))[self.columns]
-        return SparseRows(self.starts, moved, self.width, self.hidden)
-
     @property
     def height(self) -> int:
         return self.starts.size - 1 - self.hidden

@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.formulas.bit_channel import BitChannel
 
 
@@ -44,7 +44,7 @@ class Cells:
 
 
 class Ranked:
-    def __init__(self, cells: Cells, code: Code) -> None:
+    def __init__(self, cells: Cells, code: LinearCode) -> None:
         self._cells = cells
         self._n = code.n
         n = code.n

@@ -13,7 +13,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.distributions import Distribution
-from fadecode.codes.linear import Code
+from fadecode.codes.code import Code
 from fadecode.decoders.decoder import Decoder
 from fadecode.link.arrangement import Direct
 from fadecode.link.conditions import Conditions
@@ -65,7 +65,7 @@ class SharedFades(Mixture):
         starts = np.bincount(
             (blocks[:, None] + np.arange(depth) % channel.period).ravel() % channel.period
         )
-        symbols = np.flatnonzero(starts)[:, None] + depth * link.frame.sent_at
+        symbols = np.flatnonzero(starts)[:, None] + depth * link.as_sent.sent_at
         every = (
             np.asarray(channel.covariance(symbols[:, :, None], symbols[:, None, :]))
             - self._steady**2

@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes import light_words, weights
-from fadecode.codes.linear import MAX_LENGTH, Code
+from fadecode.codes.distance import light_words, weights
+from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
 from fadecode.decoders.algorithm import Guarantee
 from fadecode.decoders.decoder import Decoder
 from fadecode.formulas.bounds import log_counts
@@ -43,7 +43,7 @@ def needs_supports(decoder: Decoder) -> bool:
     )
 
 
-def log_union(code: Code, log_pairwise: LogPairwise) -> float:
+def log_union(code: LinearCode, log_pairwise: LogPairwise) -> float:
     """The union bound on words below twice the distance; infinite if their counts are unknown.
 
     A BCH code's counts are close to binomial, and are taken as ten times that.
@@ -59,7 +59,7 @@ def log_union(code: Code, log_pairwise: LogPairwise) -> float:
     return float(np.logaddexp.reduce(counts + log_pairwise(weights)))
 
 
-def find_supports(code: Code, log_pairwise: LogPairwise) -> Supports:
+def find_supports(code: LinearCode, log_pairwise: LogPairwise) -> Supports:
     """The words of the weights that matter, as far as they can be listed."""
     if code.n > MAX_LENGTH:
         return Supports([], 1.0)
@@ -79,7 +79,7 @@ def find_supports(code: Code, log_pairwise: LogPairwise) -> Supports:
     return Supports(listed, max(0.0, 1 - float(covered)))
 
 
-def _search(code: Code, heaviest: int, total: int | None) -> Array:
+def _search(code: LinearCode, heaviest: int, total: int | None) -> Array:
     generator = code.G
     if code.k <= _LISTABLE_DIMENSION:
         words = weights.span(gf2.pack(generator))[1:]

@@ -42,7 +42,7 @@ class TableSampler(Mixture):
         code = link.code
         receiver = receiver_of(decoder.reliability)
         self._bit_channel = rates.bit_channel(
-            rates.CodeParameters.of(code), receiver, link.conditions, link.ebn0_db
+            rates.CodeParameters.of(link.as_sent), receiver, link.conditions, link.ebn0_db
         )
         self._cells = Cells(self._bit_channel)
         self._ranked = Ranked(self._cells, code)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.linear import Code
-from fadecode.codes.polynomial import field_powers
-from fadecode.codes.structure import PARITY_BIT, BchRoots
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.polynomial import field_powers
+from fadecode.codes.structures.structure import PARITY_BIT, BchRoots
 from fadecode.decoders.algebraic.error_locator import berlekamp_massey
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer
@@ -26,7 +26,7 @@ class _Layout(NamedTuple):
 
 
 class BchDecoder:
-    def __init__(self, code: Code, roots: BchRoots) -> None:
+    def __init__(self, code: LinearCode, roots: BchRoots) -> None:
         size = 2**roots.m - 1
         power = field_powers(roots.m)
         exponents = np.array(roots.exponents)

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from fadecode.codes.forms import MotherCode
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.changes import MotherCode
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algebraic.bch import BchDecoder
 from fadecode.decoders.algebraic.mother_decoder import ThroughMother
 from fadecode.decoders.algebraic.reed_muller import ReedMuller
@@ -21,13 +21,13 @@ _LARGEST_TABLE = 1 << 22
 _MOST_CANDIDATES = 1 << 27
 
 
-def bounded_distance(code: Code) -> Search:
+def bounded_distance(code: LinearCode) -> Search:
     build = _method(code)
     assert build is not None
     return build()
 
 
-def refusal(code: Code) -> str | None:
+def refusal(code: LinearCode) -> str | None:
     if code.d_min < 3 or (not too_long(code) and _method(code)):
         return None
     return too_long(code) or (
@@ -36,7 +36,7 @@ def refusal(code: Code) -> str | None:
     )
 
 
-def _method(code: Code) -> Callable[[], Search] | None:
+def _method(code: LinearCode) -> Callable[[], Search] | None:
     t = (code.d_min - 1) // 2
     structure = code.structure
     if t == 0:
@@ -62,7 +62,7 @@ def _patterns(n: int, t: int) -> int:
 class _InformationSet:
     """At most t of the errors lie on an information set: search it with every bit costing 1."""
 
-    def __init__(self, code: Code, t: int) -> None:
+    def __init__(self, code: LinearCode, t: int) -> None:
         self._search = OrderedSearch(code, t, costliest=t + 1)
 
     def __call__(self, bits: Array, reliability: Array, out: Array) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algebraic.bounded_distance import bounded_distance, refusal
 from fadecode.decoders.algorithm import (
     NO_RELIABILITY,
@@ -38,7 +38,7 @@ class _Batch(NamedTuple):
 
 
 class _Trials(ABC):
-    def __init__(self, code: Code, ranked: int, hard: Search) -> None:
+    def __init__(self, code: LinearCode, ranked: int, hard: Search) -> None:
         self._hard = hard
         self._syndromes = syndromes_of(code)
         self._distances = (code.d_min, code.distance_bounds[0])
@@ -73,7 +73,7 @@ class _Trials(ABC):
 
 class Chase(_Trials):
     def __init__(
-        self, code: Code, bits: int, hard: Callable[[Code], Search] = bounded_distance
+        self, code: LinearCode, bits: int, hard: Callable[[LinearCode], Search] = bounded_distance
     ) -> None:
         self._bits = min(bits, code.n)
         super().__init__(code, self._bits, hard(code))
@@ -86,7 +86,7 @@ class Chase(_Trials):
 class Gmd(_Trials):
     """Erase d - 1, d - 3, ... bits. Of a filling and its opposite, one is at most half wrong."""
 
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: LinearCode) -> None:
         super().__init__(code, 0, bounded_distance(code))
 
     def trials(self) -> Iterator[Trial]:
@@ -151,7 +151,7 @@ def _keep_cheapest(
     return still_open
 
 
-def _refusal(code: Code) -> str | None:
+def _refusal(code: LinearCode) -> str | None:
     return too_long(code) or refusal(code)
 
 

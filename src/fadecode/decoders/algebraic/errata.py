@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.reed_solomon import ReedSolomon
+from fadecode.codes.families.reed_solomon import ReedSolomon
 from fadecode.decoders.algebraic.error_locator import berlekamp_massey
 from fadecode.decoders.algebraic.evaluation import Terms, value_at, values_from
 from fadecode.numerics.buffers import PerThread

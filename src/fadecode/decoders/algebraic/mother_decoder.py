@@ -7,14 +7,14 @@ wrong, so e errors and s erasures are corrected if 2 e + s < d.
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.forms import MotherCode
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.changes import MotherCode
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import NO_RELIABILITY, Search
 from fadecode.decoders.rate_recovery import RateRecovery
 
 
 class ThroughMother:
-    def __init__(self, code: Code, mother_search: Search) -> None:
+    def __init__(self, code: LinearCode, mother_search: Search) -> None:
         self._code = code
         self._search = mother_search
         self._matching = code.form(MotherCode).matching

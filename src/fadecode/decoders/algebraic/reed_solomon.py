@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fadecode.codes.forms import Symbols
-from fadecode.codes.linear import Code
+from fadecode.codes.families.reed_solomon import Symbols
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algebraic import bounded_distance, chase_gmd
 from fadecode.decoders.algebraic.errata import ErrataDecoder
 from fadecode.decoders.algebraic.symbol_ranking import weakest_symbols
@@ -42,7 +42,7 @@ class _Gmd:
 class _Changed:
     """A search of the mother code, on a code that lacks some of its bits or has more."""
 
-    def __init__(self, code: Code, search: Search) -> None:
+    def __init__(self, code: LinearCode, search: Search) -> None:
         self._code = code
         self._search = search
         self._symbols = code.form(Symbols)
@@ -63,34 +63,34 @@ def _punctured_symbols(symbols: Symbols) -> Array:
     return np.unique(symbols.matching.erased // symbols.code.symbol_bits)
 
 
-def _on(code: Code, search: Search) -> Search:
+def _on(code: LinearCode, search: Search) -> Search:
     return search if code is code.form(Symbols).code else _Changed(code, search)
 
 
-def _hard(code: Code) -> Search:
+def _hard(code: LinearCode) -> Search:
     return _on(code, _Hard(code.form(Symbols)))
 
 
-def _gmd(code: Code) -> Search:
+def _gmd(code: LinearCode) -> Search:
     return _on(code, _Gmd(code.form(Symbols)))
 
 
-def _chase(code: Code, bits: int) -> Search:
+def _chase(code: LinearCode, bits: int) -> Search:
     return chase_gmd.Chase(code, bits, _hard)
 
 
-def _needs_symbols(code: Code) -> str | None:
+def _needs_symbols(code: LinearCode) -> str | None:
     symbols = code.offers(Symbols)
     if symbols and _punctured_symbols(symbols).size <= symbols.code.checks:
         return None
     return "it needs a Reed-Solomon code"
 
 
-def _needs_whole_symbols(code: Code) -> str | None:
+def _needs_whole_symbols(code: LinearCode) -> str | None:
     return None if code.symbol_bits > 1 else "it needs a Reed-Solomon code, with no bit changed"
 
 
-def _symbols_identity(code: Code) -> object:
+def _symbols_identity(code: LinearCode) -> object:
     return code.form(Symbols)
 
 

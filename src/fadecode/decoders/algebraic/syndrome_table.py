@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.jit import Array, Scalar, kernel
 
@@ -12,7 +12,7 @@ _INDEX_BITS = 16
 class SyndromeTable:
     """For at most 64 checks."""
 
-    def __init__(self, code: Code, t: int) -> None:
+    def __init__(self, code: LinearCode, t: int) -> None:
         self._checks = Checks(code.H)
         patterns = np.full((1, t), -1, np.int16)
         sums = np.zeros(1, np.uint64)

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.forms import MotherCode, TannerGraph
-from fadecode.codes.linear import Code
-from fadecode.codes.rate_matching import RateMatching
+from fadecode.codes.linear.changes import MotherCode
+from fadecode.codes.linear.concatenation import outer_checks
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import TannerGraph
+from fadecode.codes.structures.rate_matching import RateMatching
 from fadecode.decoders.algorithm import Algorithm, Argument, Claims, too_long
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
@@ -76,11 +78,11 @@ def _space(checks: SparseRows) -> _Space:
     )
 
 
-def graph_of(code: Code) -> TannerGraph:
+def graph_of(code: LinearCode) -> TannerGraph:
     return _mother_graph(code).with_parity_checks()
 
 
-def _mother_graph(code: Code) -> TannerGraph:
+def _mother_graph(code: LinearCode) -> TannerGraph:
     """The code's own graph, or else that of its mother code's H."""
     if graph := code.offers(TannerGraph):
         return graph
@@ -89,16 +91,26 @@ def _mother_graph(code: Code) -> TannerGraph:
     return TannerGraph(checks, matching)
 
 
+def _lacks_outer_code(code: LinearCode) -> bool:
+    return bool(code.offers(TannerGraph) and code.concatenation)
+
+
 class MessagePassing:
     def __init__(
-        self, is_sum_product: bool, code: Code, iterations: int, schedule: str, osd: int | None
+        self,
+        is_sum_product: bool,
+        code: LinearCode,
+        iterations: int,
+        schedule: str,
+        osd: int | None,
     ) -> None:
-        checks, matching, is_whole, crc, core = graph_of(code)
+        checks, matching, core = graph_of(code)
         stop = checks
         decided = 0
         self._later_checks = None
-        if crc:
+        if core:  # a CRC then ends the decoding, long before the later checks would
             rows = checks.lists()
+            crc = SparseRows.from_dense(outer_checks(code, TannerGraph))
             stop = SparseRows.from_lists(rows[:core] + crc.lists(), checks.width)
             decided = int(crc.columns.max()) + 1
             self._later_checks = SparseRows.from_lists(rows[core:], checks.width)
@@ -113,7 +125,7 @@ class MessagePassing:
             decided=decided,
         )
         self._source = matching.source
-        self._recovery = RateRecovery(matching, None if is_whole else code)
+        self._recovery = RateRecovery(matching, code if _lacks_outer_code(code) else None)
         self._work = PerThread(lambda: _space(checks))
         if osd is not None and (reason := too_long(code)):
             raise InputError(f"osd= cannot finish it: {reason}")
@@ -275,11 +287,11 @@ def _complete(starts: Array, columns: Array, found: Array, llr: Array) -> None:
                 own[lane] = -own[lane] if found[lane] & (other[lane] < 0) else own[lane]
 
 
-def _needs_graph(code: Code) -> str | None:
+def _needs_graph(code: LinearCode) -> str | None:
     return None if code.sparse_checks or code.offers(TannerGraph) else too_long(code)
 
 
-def _dense_graph(code: Code, *_: object) -> str | None:
+def _dense_graph(code: LinearCode, *_: object) -> str | None:
     """Message passing takes its inputs to be independent, which short cycles make false."""
     from scipy.sparse import csr_array, triu
 
@@ -294,8 +306,9 @@ def _dense_graph(code: Code, *_: object) -> str | None:
     return f"passes messages on a dense H, with {cycles} cycles of length 4; osd suits it better"
 
 
-def _graph_identity(code: Code) -> object:
-    return graph_of(code).identity
+def _graph_identity(code: LinearCode) -> object:
+    graph = graph_of(code)
+    return graph.checks, graph.matching[:3], not _lacks_outer_code(code)
 
 
 def _algorithm(name: str, meaning: str, is_sum_product: bool) -> Algorithm:

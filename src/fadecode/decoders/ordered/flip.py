@@ -5,7 +5,7 @@ Bere, Khan and Hanzo (arXiv:2304.03561) extend flip decoding to all linear codes
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Algorithm, Claims, Guarantee, full_diversity
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
@@ -14,7 +14,7 @@ from fadecode.numerics.jit import Array, kernel
 
 
 class Flip:
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self._checks = Checks(code.H)
         self._unknowns = code.d_min - 1
         words = len(self._checks.columns)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Algorithm, Argument, Claims
 from fadecode.decoders.soft_output.estimate import (
     depth,
@@ -37,7 +37,7 @@ class _Space(NamedTuple):
 
 
 class Orbgrand:
-    def __init__(self, code: Code, queries: int) -> None:
+    def __init__(self, code: LinearCode, queries: int) -> None:
         self._code = code
         self._checks = Checks(code.H)
         self._guesses = guess_order(code.n, queries)
@@ -167,7 +167,7 @@ def _passes_rest(
     return True
 
 
-def _too_many_checks(code: Code, queries: int) -> str | None:
+def _too_many_checks(code: LinearCode, queries: int) -> str | None:
     checks = code.n - code.k
     if queries << 16 >= 1 << checks:
         return None

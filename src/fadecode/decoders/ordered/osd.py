@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Algorithm, Argument, Claims, full_diversity
 from fadecode.decoders.soft_output.estimate import log_chance, log_density, odds_against
 from fadecode.decoders.syndromes import Checks
@@ -104,7 +104,7 @@ def _space(n: int, k: int, words: int) -> _Space:
 
 
 class OrderedSearch:
-    def __init__(self, code: Code, order: int, costliest: float = np.inf) -> None:
+    def __init__(self, code: LinearCode, order: int, costliest: float = np.inf) -> None:
         self._checks = Checks(code.H)
         self._density = log_density(code)
         self._competitors = Buffer(np.float64)

@@ -8,10 +8,12 @@ from functools import reduce
 
 import numpy as np
 
-from fadecode.codes.forms import PolarTree
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.concatenation import outer_checks
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import PolarTree
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.polar import schedule
+from fadecode.decoders.polar.competitors import competitor_odds, count_pruned
 from fadecode.decoders.polar.leaves import (
     decide_leaf,
     fork_paths,
@@ -22,8 +24,8 @@ from fadecode.decoders.polar.leaves import (
 from fadecode.decoders.polar.paths import NEVER, Paths, Tree, empty_paths
 from fadecode.decoders.polar.updates import update_f, update_g, update_partial_sums
 from fadecode.decoders.rate_recovery import RateRecovery
-from fadecode.decoders.soft_output.polar_list import competitor_odds, count_pruned
 from fadecode.errors import InputError
+from fadecode.numerics import gf2
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
 from fadecode.numerics.vectors import (
@@ -39,15 +41,19 @@ from fadecode.numerics.vectors import (
 class ListDecoder:
     """If `adaptive`, the list starts at one path, and doubles for words that fail the CRC."""
 
-    def __init__(self, code: Code, list_size: int = 1, adaptive: int = 0) -> None:
+    def __init__(self, code: LinearCode, list_size: int = 1, adaptive: int = 0) -> None:
         tree = code.offers(PolarTree)
         assert tree is not None
-        if adaptive and (tree.is_convolved or not tree.feedback.any()):
+        if adaptive and not code.concatenation:
             raise InputError(f"adaptive=1 needs a CRC, which {code.name} lacks")
         size = tree.is_data.size
         self._segments = [slice(i, i + size) for i in range(0, tree.matching.size, size)]
+        checks = outer_checks(code, PolarTree)
+        seen = [_checks_within(checks, rows) for rows in self._segments]
+        self._checks = [gf2.pack(x.T).view(np.int32)[:, 0].copy() for x in seen]
+        outer = code if sum(map(len, seen)) < len(checks) else None
         # Path metrics grow by log 2 at each unsure leaf, and would swallow fainter LLRs.
-        self._recovery = RateRecovery(tree.matching, None if tree.is_whole else code, faintest=-6)
+        self._recovery = RateRecovery(tree.matching, outer, faintest=-6)
         message_bits = code.k / len(self._segments)
         self._tree = schedule.scheduled(tree, message_bits, has_metric=True)
         self._pruned_tree = schedule.scheduled(tree, message_bits, has_metric=False)
@@ -64,31 +70,45 @@ class ListDecoder:
 
     def _run(self, bits: Array, reliability: Array, out: Array, is_soft_output: bool) -> Array:
         llr = self._recovery.llrs(bits, reliability)
-        each = [self._decode_segment(llr[rows], is_soft_output) for rows in self._segments]
+        each = [
+            self._decode_segment(llr[rows], checks, is_soft_output)
+            for rows, checks in zip(self._segments, self._checks, strict=True)
+        ]
         competitors = reduce(np.logaddexp, each)
         self._recovery.words(llr, (competitors < np.inf).view(np.uint8), bits, out)
         return competitors
 
-    def _decode_segment(self, llr: Array, is_soft_output: bool) -> Array:
+    def _decode_segment(self, llr: Array, checks: Array, is_soft_output: bool) -> Array:
         competitors = np.empty(llr.shape[1])
         shortest = self._work.space[0]
         tree = self._tree if is_soft_output or shortest.span > 1 else self._pruned_tree
-        _decode_list(llr, tree, shortest, is_soft_output, competitors)
+        _decode_list(llr, tree, checks, shortest, is_soft_output, competitors)
         for paths in self._work.space[1:]:
             failed = np.flatnonzero(competitors == np.inf)
             again = aligned((len(llr), failed.size), np.float32)
             theirs = competitors[failed]
             _decode_list(
-                np.take(llr, failed, 1, again, "clip"), self._tree, paths, is_soft_output, theirs
+                np.take(llr, failed, 1, again, "clip"),
+                self._tree,
+                checks,
+                paths,
+                is_soft_output,
+                theirs,
             )
             llr[:, failed] = again
             competitors[failed] = theirs
         return competitors
 
 
+def _checks_within(checks: Array, segment: slice) -> Array:
+    """Those that a segment's list can choose by: as many as a lane has bits."""
+    is_within = checks[:, segment].sum(axis=1) == checks.sum(axis=1)
+    return np.asarray(checks[is_within, segment][:32])
+
+
 @kernel
 def _decode_list(
-    llr: Array, tree: Tree, paths: Paths, is_soft_output: bool, competitors: Array
+    llr: Array, tree: Tree, checks: Array, paths: Paths, is_soft_output: bool, competitors: Array
 ) -> None:
     """Where a path passes the CRC, the best one's signs take the place of the LLRs.
 
@@ -117,20 +137,20 @@ def _decode_list(
                 fork_paths(paths, leaf, tree)
                 if is_soft_output:
                     count_pruned(paths, tree.checks_after[leaf])
-        _final_metrics(paths)
+        _final_metrics(paths, checks)
         for word in range(words):
-            best = _best_path(paths, word, tree.shift)
+            best = _best_path(paths, word)
             if best < 0:
                 competitors[first + word] = np.inf
                 continue
             competitors[first + word] = (
-                competitor_odds(paths, word * paths.span, best, tree.shift) if is_soft_output else 0
+                competitor_odds(paths, word * paths.span, best) if is_soft_output else 0
             )
             if paths.span > 1:
                 for i in range(len(llr)):
                     llr[i, first + word] = paths.signs[i, best]
         if paths.span == 1:
-            _copy_single_paths(paths, tree.shift, first, competitors[first : first + words], llr)
+            _copy_single_paths(paths, first, competitors[first : first + words], llr)
 
 
 @inline
@@ -151,36 +171,37 @@ def _start_paths(llr: Array, first: int, words: int, paths: Paths) -> None:
 
 
 @inline
-def _best_path(paths: Paths, word: int, shift: int) -> int:
+def _best_path(paths: Paths, word: int) -> int:
     """The column of a word's likeliest path that passes the CRC, or -1."""
     best = -1
     least = NEVER
     for column in range(word * paths.span, word * paths.span + paths.list_size):
-        if paths.sibling_metric[column] < least and (shift or not paths.register[column]):
+        if paths.sibling_metric[column] < least:
             best = column
             least = paths.sibling_metric[column]
     return best
 
 
 @inline
-def _copy_single_paths(
-    paths: Paths, shift: int, first: int, competitors: Array, llr: Array
-) -> None:
+def _copy_single_paths(paths: Paths, first: int, competitors: Array, llr: Array) -> None:
     """With one path a word, the columns are the words, and go out a vector at a time."""
     whole = competitors.size // WIDTH * WIDTH
     for i in range(len(llr)):
         row = llr[i, first:]
         signs = paths.signs[i]
         for column in range(0, whole, WIDTH):
-            failed = (load(paths.register, column) & shift - 1) != 0
+            failed = load(paths.sibling_metric, column) == NEVER
             store(row, column, where(failed, load(row, column), load(signs, column)))
         for word in range(whole, competitors.size):
             row[word] = signs[word] if competitors[word] < np.inf else row[word]
 
 
 @inline
-def _final_metrics(paths: Paths) -> None:
-    """Put each path's exact metric in `sibling_metric`: the LLRs that its word goes against."""
+def _final_metrics(paths: Paths, checks: Array) -> None:
+    """Put each path's exact metric in `sibling_metric`: the LLRs that its word goes against.
+
+    `checks` has the CRC's checks on each bit. A path that fails one is never chosen.
+    """
     size, columns = paths.signs.shape
     for column in range(0, columns, WIDTH):
         total = where(load(paths.metric, column) < NEVER, full_like(paths.metric, 0), NEVER)
@@ -188,10 +209,14 @@ def _final_metrics(paths: Paths) -> None:
             for at in range(column, size * columns, columns):
                 agreement = load(paths.signs, at) * load(paths.llr, size * columns + at)
                 total = total - min(agreement, 0)
-        store(paths.sibling_metric, column, total)
+        syndrome = full_like(checks, 0)
+        for i in range(size):
+            is_one = load(paths.signs, i * columns + column) < 0
+            syndrome = syndrome ^ where(is_one, full_like(checks, checks[i]), 0)
+        store(paths.sibling_metric, column, where(syndrome != 0, NEVER, total))
 
 
-def _needs_tree(code: Code) -> str | None:
+def _needs_tree(code: LinearCode) -> str | None:
     return None if code.offers(PolarTree) else "it needs a polar or PAC code"
 
 

@@ -30,7 +30,7 @@ class Tree(NamedTuple):
     node_feedback: Array  # the same for each bit of a rate-1 node's word
     parity_checks: Array
     checks_after: Array  # for each leaf, -log of the chance that a random rest passes them
-    shift: int  # of the register at each leaf: 1 for a convolution, 0 for a CRC
+    shift: int  # of the register at each leaf: 1 for a convolution, else 0
 
 
 class Paths(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fadecode.codes.forms import PolarTree
+from fadecode.codes.structures.forms import PolarTree
 from fadecode.decoders.polar.paths import Tree
 
 F, G, PARTIAL_SUMS, FROZEN, DATA, RATE_ZERO, RATE_ONE = range(7)  # steps at a node

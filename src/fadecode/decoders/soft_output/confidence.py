@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Search
 from fadecode.decoders.soft_output.estimate import (
     log_chance,
@@ -56,7 +56,7 @@ class ListsCompetitors(Protocol):
 
 
 class SoftOutput:
-    def __init__(self, code: Code, search: Search, accept: float, present: float) -> None:
+    def __init__(self, code: LinearCode, search: Search, accept: float, present: float) -> None:
         self._code = code
         self._search = search
         self._most_doubt = 1 - accept

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.fastmath import exp_minus, minus_log
 from fadecode.numerics.jit import Array, interleaved, kernel
@@ -19,7 +19,7 @@ _COUNTS = Buffer(np.float64)
 _WRONG = Buffer(np.float64)
 
 
-def log_density(code: Code) -> float:
+def log_density(code: LinearCode) -> float:
     """log 2^(k-n)."""
     return (code.k - code.n) * math.log(2)
 
@@ -42,7 +42,7 @@ def depth(distance: int) -> int:
     return min(distance, _DEEPEST)
 
 
-def random_competitors(code: Code, against: Array, searched: Array | float = 0.0) -> Array:
+def random_competitors(code: LinearCode, against: Array, searched: Array | float = 0.0) -> Array:
     """log of their odds against the word; `searched` is the chance of far patterns ruled out."""
     symbols = against if code.symbol_bits == 1 else _against_symbols(against, code.symbol_bits)
     left = np.maximum(chance_of_changes(symbols, code.distance_bounds[0]) - searched, 1e-300)

@@ -10,8 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fadecode.codes.forms import Trellis
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import too_long
 from fadecode.decoders.soft_output.competitors import Competitors
 from fadecode.decoders.soft_output.register import RegisterCompetitors
@@ -35,15 +34,15 @@ class _MinimalTrellis(Competitors):
         return out
 
 
-def exact_competitors(code: Code) -> Competitors | None:
+def exact_competitors(code: LinearCode) -> Competitors | None:
     """None if the trellis is too wide to hold."""
-    if (trellis := code.offers(Trellis)) and trellis.is_plain:
+    if trellis := code.plain_trellis:
         return RegisterCompetitors(trellis)
     steps = minimal_trellis(code)
     return None if steps is None else _MinimalTrellis(steps)
 
 
-def minimal_trellis(code: Code) -> Array | None:
+def minimal_trellis(code: LinearCode) -> Array | None:
     """Each position's open rows, whether the last is new, those with a 1, and which one ends."""
     if code.k == code.n or (code.k == code.n - 1 and code.d_min == 2):
         rows = dict.fromkeys(range(code.k), 1 if code.k == code.n else 3)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.forms import Trellis
+from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.soft_output.competitors import Competitors
 from fadecode.decoders.trellis import bcjr
 from fadecode.numerics.buffers import Buffer, PerThread, aligned

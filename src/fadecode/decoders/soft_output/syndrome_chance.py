@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.forms import TannerGraph
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import TannerGraph
 from fadecode.decoders.algorithm import Search
 from fadecode.decoders.batching import decode_words
 from fadecode.decoders.ordered.osd import OrderedSearch
@@ -31,7 +31,7 @@ _MOST_BRANCHES = 1 << 26  # of all the words that are used
 class SyndromeChance:
     """Holds an even sample of the lanes of `bits`: those at `chosen`."""
 
-    def __init__(self, code: Code, search: Search, bits: Array, log_odds: Array) -> None:
+    def __init__(self, code: LinearCode, search: Search, bits: Array, log_odds: Array) -> None:
         self._code = code
         exact = exact_competitors(code)
         self._exact = exact if exact and exact.branches <= _CHEAP_TRELLIS else None
@@ -62,7 +62,7 @@ class SyndromeChance:
         return np.asarray(chances / repeats)
 
 
-def _sparse_checks(code: Code) -> Any:
+def _sparse_checks(code: LinearCode) -> Any:
     """The checks of its graph on the bits sent, if it has a graph with no bit erased."""
     from scipy.sparse import csr_array
 
@@ -77,7 +77,7 @@ def _sparse_checks(code: Code) -> Any:
     return csr_array(checks[:, graph.matching.source] * is_first)
 
 
-def _nearby_codewords(code: Code, search: Search, bits: Array, log_odds: Array) -> Array:
+def _nearby_codewords(code: LinearCode, search: Search, bits: Array, log_odds: Array) -> Array:
     """The decoder's words; where it gives up, others to take the sum from."""
     words = decode_words(search, code.n, bits.T, log_odds.T, "log_odds")
     failed = ~code.is_codeword(words)

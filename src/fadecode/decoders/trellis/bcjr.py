@@ -7,7 +7,7 @@ Hoeher, 1995). Register content c leads from state c % states to state c // 2.
 
 import numpy as np
 
-from fadecode.codes.forms import Trellis
+from fadecode.codes.structures.forms import Trellis
 from fadecode.numerics.jit import Array, inline
 from fadecode.numerics.vectors import WIDTH, Vector, full_like, load, store
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.forms import Turbo
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import Turbo
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.decoders.soft_output.estimate import odds_against, random_competitors
@@ -54,7 +54,7 @@ def _space(steps: int, states: int) -> _Space:
 
 
 class TurboDecoder:
-    def __init__(self, code: Code, iterations: int, exact: int) -> None:
+    def __init__(self, code: LinearCode, iterations: int, exact: int) -> None:
         self._code = code
         trellis, positions, self._encoder, matching = code.form(Turbo)
         interleaver = np.searchsorted(positions[0, : trellis.k, 0], positions[1, : trellis.k, 0])
@@ -179,11 +179,11 @@ def _forward_backward(decoder: int, running: int, schedule: Schedule, space: _Sp
     return changed
 
 
-def _needs_turbo(code: Code) -> str | None:
+def _needs_turbo(code: LinearCode) -> str | None:
     return None if code.offers(Turbo) else "it needs a turbo code"
 
 
-def _turbo_identity(code: Code) -> object:
+def _turbo_identity(code: LinearCode) -> object:
     turbo = code.form(Turbo)
     return turbo.positions, turbo.matching
 

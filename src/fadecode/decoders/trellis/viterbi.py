@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.forms import Trellis
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.rate_recovery import RateRecovery
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
@@ -64,9 +64,9 @@ def _sections(trellis: Trellis) -> _Sections:
 
 
 class Viterbi:
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self._trellis = trellis = code.form(Trellis)
-        self._recovery = RateRecovery(trellis.matching, None if trellis.is_whole else code)
+        self._recovery = RateRecovery(trellis.matching, code if code.concatenation else None)
         self._sections = _sections(trellis)
         states = self._sections.outputs.size // 2
         self._work = PerThread(

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fadecode.codes.linear import Code
+from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer
@@ -20,7 +20,7 @@ _UNIT = 32  # of a cost; what is left over counts basis bits
 
 
 class OrderedThenWolf:
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self._ordered = OrderedSearch(code, code.k)
         self._checks = Checks(code.H)
         self._states = 2 ** (code.n - code.k)

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.frame import framed
-from fadecode.codes.linear import Code
-from fadecode.codes.polar import Plan, build, by_reliability
-from fadecode.codes.polynomial import powers_of_x
-from fadecode.codes.rate_matching import RateMatching
+from fadecode.codes.code import Code
+from fadecode.codes.families.polar import Layout, build, by_reliability
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.polynomial import powers_of_x
+from fadecode.codes.structures.rate_matching import RateMatching
 from fadecode.codes.tables import table
 from fadecode.errors import InputError, hex_number, one_of, whole_number
 
@@ -25,10 +25,10 @@ def nr_polar(length: str, dimension: str, *, link: str = "up", rnti: str | None 
         return _downlink(length, dimension, rnti)
     if rnti is not None:
         raise InputError("rnti= goes with link=down")
-    return _uplink(length, dimension)
+    return Code(_uplink(length, dimension))
 
 
-def _uplink(length: str, dimension: str) -> Code:
+def _uplink(length: str, dimension: str) -> LinearCode:
     """6.3.1.2 to 6.3.1.5."""
     k = whole_number("k on the uplink", dimension, 12, 1706)
     n = whole_number("n", length, 1, 2 * _LONGEST)
@@ -49,7 +49,7 @@ def _uplink(length: str, dimension: str) -> Code:
     if n % segments:  # a zero fills the word: the parity bit of no positions
         matching = matching._replace(source=np.append(sent, matching.size), parities=(zeros[:0],))
     data = sorted(set(leaves) - set(parity))
-    return build(Plan(size, data, crc, matching=matching, parity=parity, fillers=-k % segments))
+    return build(Layout(size, data, crc, matching=matching, parity=parity, fillers=-k % segments))
 
 
 def _downlink(length: str, dimension: str, rnti: str | None) -> Code:
@@ -61,10 +61,10 @@ def _downlink(length: str, dimension: str, rnti: str | None) -> Code:
     order = [p - 164 + count for p in table("nr_polar")["input_interleaver"] if p >= 164 - count]
     data = sorted(by_reliability(size, count, frozen))
     code = build(
-        Plan(size, data, _CRC_24C, order=order, matching=RateMatching(source, size, zeros))
+        Layout(size, data, _CRC_24C, order=order, matching=RateMatching(source, size, zeros))
     )
     if rnti is None:
-        return code
+        return Code(code)
     if k < 12:
         raise InputError("a control message has 12 bits or more; pad it with zeros")
     added = hex_number("rnti", rnti, 16)
@@ -73,7 +73,7 @@ def _downlink(length: str, dimension: str, rnti: str | None) -> Code:
     ones = np.array(
         [leaf for leaf, bit in zip(data, order, strict=True) if added >> count - 1 - bit & 1]
     )
-    return framed(code, mask=(ones[:, None] & source == source).sum(axis=0) % 2)
+    return Code(code, mask=(ones[:, None] & source == source).sum(axis=0) % 2)
 
 
 def _rate_matching(n: int, count: int, most_levels: int) -> tuple[Array, int, set[int], Array]:

@@ -1,16 +1,15 @@
 """Reed-Solomon codes (Reed and Solomon, 1960), as their binary images. The message comes first."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from fadecode.codes.forms import Symbols
-from fadecode.codes.linear import Code
-from fadecode.codes.polynomial import PRIMITIVE, powers_of_x
-from fadecode.codes.rate_matching import RateMatching
-from fadecode.codes.structure import Structure
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.polynomial import PRIMITIVE, powers_of_x
+from fadecode.codes.structures.rate_matching import RateMatching
+from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError, hex_number, whole_number
 from fadecode.fingerprint import fingerprint
 from fadecode.numerics.galois import Field
@@ -22,7 +21,14 @@ _FEWEST_BITS = 3
 _MOST_BITS = 10
 
 
-class ReedSolomon(Code):
+class Symbols(NamedTuple):
+    """The Reed-Solomon code whose binary image the mother word is."""
+
+    code: "ReedSolomon"
+    matching: RateMatching
+
+
+class ReedSolomon(LinearCode):
     """Words vanish at beta^first and the powers after it, where beta is the base of `field`.
 
     `basis` gives the element of the field that each symbol stands for.
@@ -42,7 +48,7 @@ class ReedSolomon(Code):
         encoder = Encoder(division, dimension)
         reader = SparseRows.unit(encoder.width, encoder.height)
         structure = Structure(self.checks + 1)
-        super().__init__("", encoder, Checker(division, dimension), reader, structure)
+        super().__init__(encoder, Checker(division, dimension), reader, structure)
         self.symbol_bits = division.symbol_bits
         self.forms = [Symbols(self, RateMatching.whole(self.n))]
 
@@ -62,16 +68,12 @@ class ReedSolomon(Code):
     def take_distance(self, distance: object) -> None:
         raise InputError(f"its decoders use its distance in symbols, {self.checks + 1}; drop d=")
 
-    def shorten(self, positions: int | Sequence[int]) -> Code:
-        """Without whole leading symbols, it is a Reed-Solomon code still, at any length."""
-        if np.ndim(positions) == 0:
-            count = whole_number("shorten", positions, 0, self.k - 1)
-            if count % self.symbol_bits == 0:
-                length = self.length - count // self.symbol_bits
-                code = ReedSolomon(length, length - self.checks, self.field, self.first, self.basis)
-                code.name = f"{self.name},shorten={count}"
-                return code
-        return super().shorten(positions)
+    def without_leading(self, count: int) -> LinearCode | None:
+        """Without whole symbols, it is a Reed-Solomon code still, at any length."""
+        if count % self.symbol_bits:
+            return None
+        length = self.length - count // self.symbol_bits
+        return ReedSolomon(length, length - self.checks, self.field, self.first, self.basis)
 
 
 def reed_solomon(
@@ -82,7 +84,7 @@ def reed_solomon(
     poly: str | None = None,
     first: str = "1",
     step: str = "1",
-) -> Code:
+) -> LinearCode:
     """The roots are alpha^(step i), for N - K values of i from `first` on, as in libfec."""
     symbols = whole_number("N", length, 2, 2**_MOST_BITS - 1)
     k = whole_number("K", dimension, 1, symbols - 1)
@@ -103,7 +105,7 @@ def reed_solomon(
     return code
 
 
-def ccsds_rs() -> Code:
+def ccsds_rs() -> LinearCode:
     """CCSDS 131.0-B, section 4. Bit i of a symbol is the trace of its element times alpha^117i."""
     definition = {"poly": "0x187", "first": "112", "step": "11"}
     plain = reed_solomon("255", "223", **definition).form(Symbols).code

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.polynomial import FIELDS, field_powers
-from fadecode.codes.structure import BchRoots, Structure
+from fadecode.codes.structures.polynomial import FIELDS, field_powers
+from fadecode.codes.structures.structure import BchRoots, Structure
 from fadecode.numerics import gf2
 
 

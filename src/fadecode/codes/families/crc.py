@@ -7,11 +7,13 @@ from functools import cache
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.frame import framed
-from fadecode.codes.linear import MAX_LENGTH, Code, from_generator
-from fadecode.codes.polynomial import crc_polynomial, systematic_generator
-from fadecode.codes.structure import Structure
+from fadecode.codes.code import Code
+from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
+from fadecode.codes.linear.matrices import from_generator
+from fadecode.codes.structures.polynomial import crc_checks, crc_polynomial, systematic_generator
+from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError, hex_number, whole_number
+from fadecode.numerics.sparse import SparseRows
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def crc(
         raise InputError("a named CRC has its own width, init, xorout and reflect")
     model = _named(name)
     code = _code(model, k)
-    code.definition = str(model)
+    code.linear.definition = str(model)
     return code
 
 
@@ -103,8 +105,16 @@ def _code(model: Model, length: str) -> Code:
     generator[:, k:] = remainders[:, width - 1 - powers]
     pairs = zip(powers.tolist(), weights.tolist(), strict=True)
     offset = [(start >> power ^ model.xorout >> weight) & 1 for power, weight in pairs]
-    return framed(from_generator("", generator, Structure()), mask=[0] * k + offset)
+    return Code(from_generator(generator, Structure()), mask=[0] * k + offset)
 
 
 def _lowest_byte_first(width: int) -> Array:
     return np.array(sorted(range(width), key=lambda weight: (weight // 8, -weight)))
+
+
+def plain_crc(polynomial: int, k: int, padding: int = 0) -> LinearCode:
+    """As an outer code: k bits, and their remainder once so many zeros have followed them."""
+    rows = crc_checks(polynomial, k, padding)
+    encoder = SparseRows.from_lists([*([i] for i in range(k)), *(row[:-1] for row in rows)], k)
+    n = encoder.height
+    return LinearCode(encoder, SparseRows.from_lists(rows, n), SparseRows.unit(k, n), Structure())

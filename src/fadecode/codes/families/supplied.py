@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 
 from fadecode import arrays
-from fadecode.codes.ldpc import from_graph
-from fadecode.codes.linear import MAX_LENGTH, Code, from_checks, from_generator
-from fadecode.codes.structure import Structure
+from fadecode.codes.families.ldpc import from_graph
+from fadecode.codes.linear.changes import punctured
+from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
+from fadecode.codes.linear.matrices import from_checks, from_generator
+from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError
 from fadecode.files.matrices import read_matrix
 from fadecode.files.sparse_text import as_sparse, check_size
 from fadecode.numerics.sparse import SparseRows
 
 
-def from_array(role: str, values: Any) -> Code:
+def from_array(role: str, values: Any) -> LinearCode:
     """`role` is "H" or "G"; `values` may be a SciPy sparse matrix."""
     if not hasattr(values, "toarray"):
         values = np.atleast_2d(arrays.numbers(role, values))
@@ -25,12 +27,12 @@ def from_array(role: str, values: Any) -> Code:
     return _from_matrix(role, as_sparse(role, values))
 
 
-def from_file(role: str, path: str) -> Code:
+def from_file(role: str, path: str) -> LinearCode:
     file = read_matrix(path, role)
     rows = file.matrix.height
     n = file.matrix.width
     if file.generator is not None and role == "H":
-        made = from_generator("", file.generator, Structure(), file.matrix.dense())
+        made = from_generator(file.generator, Structure(), file.matrix.dense())
     else:
         made = _from_matrix(role, file.matrix, file.message_at, file.punctured)
     made.source = (
@@ -50,13 +52,13 @@ def from_file(role: str, path: str) -> Code:
 
 def _from_matrix(
     role: str, matrix: SparseRows, message_at: Sequence[int] = (), unsent: Sequence[int] = ()
-) -> Code:
+) -> LinearCode:
     if matrix.width > MAX_LENGTH:
         if role == "G":
             raise InputError(f"a generator has up to {MAX_LENGTH} columns; give a longer code's H")
         return from_graph(matrix, sorted(set(range(matrix.width)) - set(unsent)), message_at)
     if role == "G":
-        made = from_generator("", matrix.dense(), Structure())
+        made = from_generator(matrix.dense(), Structure())
     else:
-        made = from_checks("", matrix.dense(), message_at)
-    return made.puncture(unsent) if unsent else made
+        made = from_checks(matrix.dense(), message_at)
+    return punctured(made, sorted(set(unsent))) if unsent else made

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadecode.codes.equations import MAX_SPARSE_LENGTH, from_equations
-from fadecode.codes.forms import TannerGraph
-from fadecode.codes.ldpc import from_graph, lifted
-from fadecode.codes.linear import Code
-from fadecode.codes.polynomial import crc_checks
-from fadecode.codes.rate_matching import RateMatching
+from fadecode.codes.families.crc import plain_crc
+from fadecode.codes.families.ldpc import from_graph, lifted
+from fadecode.codes.linear.equations import MAX_SPARSE_LENGTH, from_equations
+from fadecode.codes.linear.linear_code import Concatenation, LinearCode
+from fadecode.codes.structures.forms import TannerGraph
+from fadecode.codes.structures.rate_matching import RateMatching
 from fadecode.codes.tables import table
 from fadecode.errors import InputError, one_of, real_number, whole_number
 from fadecode.notes import log
@@ -37,7 +37,7 @@ class _BaseGraph:
 _GRAPHS = {1: _BaseGraph(1, 22, (0, 17, 33, 56)), 2: _BaseGraph(2, 10, (0, 13, 25, 43))}
 
 
-def nr_ldpc(length: str, dimension: str, *, bg: str | None = None) -> Code:
+def nr_ldpc(length: str, dimension: str, *, bg: str | None = None) -> LinearCode:
     """One code block at redundancy version 0, with no CRC and no interleaver."""
     k = whole_number("k", dimension, 12, 8448)
     n = whole_number("n", length, k + 1, MAX_SPARSE_LENGTH)
@@ -49,7 +49,7 @@ def nr_ldpc(length: str, dimension: str, *, bg: str | None = None) -> Code:
 
 def nr_sch(
     length: str, size: str, *, rv: str = "0", qm: str = "2", rate: str | None = None
-) -> Code:
+) -> LinearCode:
     """With a full circular buffer, one layer and no scrambling."""
     payload = whole_number("A", size, 1, 8424)
     bits_a_symbol = int(one_of("qm", qm, ["1", "2", "4", "6", "8", "10"]))
@@ -62,16 +62,19 @@ def nr_sch(
     block = _CodeBlock(payload + polynomial.bit_length() - 1, graph)
     selected = [np.reshape(block.select_bits(n, rv), (bits_a_symbol, -1)) for rv in versions]
     checks, sent = block.graph_of(np.ravel([x.T for x in selected]).tolist())  # 5.4.2.2
-    crc = crc_checks(polynomial, payload)
+    crc = plain_crc(polynomial, payload)
     ambiguity = (
         f"by itself this transmission does not fix all {payload} bits; decode it together with "
         "another, as in rv=0+2"
     )
-    code = from_equations(checks.lists() + crc, checks.width, sent, range(payload), ambiguity)
+    rows = checks.lists() + crc.check_rows()
+    code = from_equations(rows, checks.width, sent, range(payload), ambiguity)
     matching = RateMatching(np.array(sent), checks.width)
-    crc_rows = SparseRows.from_lists(crc, checks.width)
-    code.forms = [TannerGraph(checks, matching, False, crc_rows, _CORE_ROWS * block.z)]
-    code.definition = f"a CRC of {len(crc)} bits, base graph {graph.number}, lifting size {block.z}"
+    code.forms = [TannerGraph(checks, matching, _CORE_ROWS * block.z)]
+    code.concatenation = Concatenation(crc, from_graph(checks, range(checks.width), range(crc.n)))
+    code.definition = (
+        f"a CRC of {crc.n - crc.k} bits, base graph {graph.number}, lifting size {block.z}"
+    )
     return code
 
 

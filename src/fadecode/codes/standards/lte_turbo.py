@@ -4,11 +4,11 @@ from bisect import bisect_left
 
 import numpy as np
 
-from fadecode.codes.equations import from_equations
-from fadecode.codes.forms import Trellis, Turbo
-from fadecode.codes.linear import Code
-from fadecode.codes.nr_ldpc import redundancy_versions
-from fadecode.codes.rate_matching import RateMatching
+from fadecode.codes.linear.equations import from_equations
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.standards.nr_ldpc import redundancy_versions
+from fadecode.codes.structures.forms import Trellis, Turbo
+from fadecode.codes.structures.rate_matching import RateMatching
 from fadecode.codes.tables import table
 from fadecode.errors import InputError, whole_number
 from fadecode.numerics.jit import Array
@@ -20,7 +20,7 @@ _COLUMNS = 32
 _LONGEST = 1 << 15
 
 
-def lte_turbo(size: str, *, n: str | None = None, rv: str | None = None) -> Code:
+def lte_turbo(size: str, *, n: str | None = None, rv: str | None = None) -> LinearCode:
     """Without n= or rv=, the three streams of 5.1.3.2 take turns, bit by bit."""
     k = whole_number("K", size, 40, 6144)
     interleaver = _internal_interleaver(k)

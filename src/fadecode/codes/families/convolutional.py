@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fadecode.codes.equations import MAX_SPARSE_LENGTH, from_circuit, from_equations
-from fadecode.codes.forms import Trellis
-from fadecode.codes.frame import framed
-from fadecode.codes.linear import Code
-from fadecode.codes.rate_matching import RateMatching
-from fadecode.codes.structure import Structure
+from fadecode.codes.code import Code
+from fadecode.codes.linear.equations import MAX_SPARSE_LENGTH, from_circuit, from_equations
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.forms import Trellis
+from fadecode.codes.structures.rate_matching import RateMatching
+from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError, one_of, whole_number
 from fadecode.notes import log
 from fadecode.numerics.peeling import Circuit, odd_ones
@@ -46,9 +46,9 @@ def convolutional(
     code.forms = [trellis]
     code.built = _distance(trellis)
     if invert is None:
-        return code
+        return Code(code)
     inverted = whole_number("invert", invert, 1, len(generators)) - 1
-    return framed(code, mask=source % len(generators) == inverted)
+    return Code(code, mask=source % len(generators) == inverted)
 
 
 def _octal(text: str) -> int:
@@ -82,12 +82,12 @@ def _outputs(trellis: Trellis) -> Iterator[tuple[int, int]]:
         yield step, trellis.generators[output]
 
 
-def _feedforward(trellis: Trellis) -> Code:
+def _feedforward(trellis: Trellis) -> LinearCode:
     circuit = Circuit(trellis.k)
     return from_circuit(circuit, [circuit.xor(trellis.tapped(*x)) for x in _outputs(trellis)])
 
 
-def _recursive(trellis: Trellis) -> Code:
+def _recursive(trellis: Trellis) -> LinearCode:
     """The variables are the message, the register's inputs, and the other outputs."""
     k = trellis.k
     rows = [[i, *(k + j for j in trellis.tapped(i, trellis.feedback))] for i in range(k)]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.linear import Code
-from fadecode.codes.structure import Structure
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError
 from fadecode.numerics.linear_map import LinearMap
 from fadecode.numerics.peeling import ZERO, Circuit, Solution
@@ -20,7 +20,7 @@ def from_equations(
     sent: Sequence[int],
     message: Sequence[int] = (),
     ambiguity: str | None = None,
-) -> Code:
+) -> LinearCode:
     """Each row's variables sum to 0; a word is those `sent`.
 
     Without `message`, it takes the earliest variables that can hold it. If two messages would share
@@ -42,12 +42,12 @@ def from_equations(
     nodes = backward.nodes(reading, first)
     repeats = [[first[variable], i] for i, variable in enumerate(sent) if first[variable] != i]
     checker = reading.matrix([*([nodes[x] for x in row] for row in backward.leftover), *repeats])
-    code = Code("", encoder, checker, reading.matrix([nodes[x]] for x in message), Structure())
+    code = LinearCode(encoder, checker, reading.matrix([nodes[x]] for x in message), Structure())
     _check_round_trip(code, ambiguity)
     return code
 
 
-def from_circuit(circuit: Circuit, outputs: Sequence[int]) -> Code:
+def from_circuit(circuit: Circuit, outputs: Sequence[int]) -> LinearCode:
     """The code whose encoder this is."""
     size = circuit.inputs + len(circuit.gates)
     rows = [[*terms, circuit.inputs + i] for i, terms in enumerate(circuit.gates)] + [[size]]
@@ -55,7 +55,7 @@ def from_circuit(circuit: Circuit, outputs: Sequence[int]) -> Code:
     return from_equations(rows, size + 1, sent, range(circuit.inputs))
 
 
-def _check_round_trip(code: Code, ambiguity: str | None) -> None:
+def _check_round_trip(code: LinearCode, ambiguity: str | None) -> None:
     """The maps are linear, so 128 random messages miss a fault once in 2^128 times."""
 
     def times(matrix: LinearMap, vectors: Array) -> Array:

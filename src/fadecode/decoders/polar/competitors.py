@@ -37,10 +37,10 @@ def _jacobian_sum(metric: Vector, other: Vector) -> Vector:
 
 
 @inline
-def competitor_odds(paths: Paths, first: int, best: int, shift: int) -> float:
+def competitor_odds(paths: Paths, first: int, best: int) -> float:
     total = 1e-300
     for column in range(first, first + paths.list_size):
         total += math.exp(min(np.float64(paths.metric[best] - paths.pruned[column]), 600))
-        if column != best and (shift or not paths.register[column]):
+        if column != best:
             total += math.exp(np.float64(paths.sibling_metric[best] - paths.sibling_metric[column]))
     return math.log(total)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fadecode.codes.forms import Trellis
+from fadecode.codes.structures.forms import Trellis
 from fadecode.numerics import gf2
 from fadecode.numerics.jit import Array, count_ones, kernel, lowest_one
 

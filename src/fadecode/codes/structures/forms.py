@@ -1,46 +1,30 @@
-"""The structures that a code may offer to a decoder, through `Code.offers`."""
+"""The structures that a code may offer to a decoder, through `LinearCode.offers`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.codes.rate_matching import RateMatching
+from fadecode.codes.structures.rate_matching import RateMatching
 from fadecode.numerics.linear_map import LinearMap
 from fadecode.numerics.sparse import SparseRows
 
-if TYPE_CHECKING:
-    from fadecode.codes.linear import Code
-    from fadecode.codes.reed_solomon import ReedSolomon
 
+class Form(Protocol):
+    """A structure of some mother word, and how the bits sent come from that."""
 
-class MotherCode(NamedTuple):
-    """The code that this one was shortened, punctured or extended from."""
+    @property
+    def matching(self) -> RateMatching: ...
 
-    code: "Code"
-    matching: RateMatching
-
-
-class Symbols(NamedTuple):
-    """The Reed-Solomon code whose binary image the mother word is."""
-
-    code: "ReedSolomon"
-    matching: RateMatching
+    def _replace(self, *, matching: RateMatching) -> Self: ...
 
 
 class TannerGraph(NamedTuple):
     checks: SparseRows  # on the mother word
     matching: RateMatching
-    is_whole: bool = True  # or else the code has more checks, such as a CRC's
-    # If it is given, decoding ends once these checks of a CRC hold, and the first `core` of the
-    # graph's. Each later check only gives its own last bit.
-    crc: SparseRows | None = None
+    # If it is given, so many leading checks fix the message. Each later one gives its own last bit.
     core: int = 0
-
-    @property
-    def identity(self) -> tuple[object, ...]:
-        return self.checks, self.matching[:3], self.is_whole
 
     def with_parity_checks(self) -> "TannerGraph":
         """The same code, with a check for each parity bit that extends the mother word."""
@@ -53,14 +37,13 @@ class TannerGraph(NamedTuple):
 
 
 class PolarTree(NamedTuple):
-    """A register follows the leaves in order. It holds a CRC's remainder, or PAC's convolution."""
+    """A register follows the leaves in order. It holds PAC's convolution, or 5G's parities."""
 
     is_data: Array  # for each leaf
     feedback: Array  # int32: what a 1 at each leaf adds to the register
     is_convolved: bool  # then the register shifts, and its low bit is added to each leaf
     matching: RateMatching  # from the words of one or more segments, each on this tree
     parity_checks: Array  # int32: for a parity-check leaf, the bit of the register that it holds
-    is_whole: bool = True
 
 
 class Trellis(NamedTuple):
@@ -72,16 +55,10 @@ class Trellis(NamedTuple):
     end: str  # "zeros", "tail-biting" or "truncated"
     matching: RateMatching
     feedback: int = 0  # its taps. They change which message a word has, but not the words
-    is_whole: bool = True
 
     @property
     def is_tail_biting(self) -> bool:
         return self.end == "tail-biting"
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether its paths are exactly the codewords, but for punctured bits."""
-        return self.is_whole and self.matching.only_punctures
 
     @property
     def steps(self) -> int:
@@ -114,6 +91,3 @@ class Turbo(NamedTuple):
     positions: Array  # (2, steps, 2): each one's input and parity bit in the mother word
     encoder: LinearMap  # of the mother word
     matching: RateMatching
-
-
-Form = MotherCode | Symbols | TannerGraph | PolarTree | Trellis | Turbo

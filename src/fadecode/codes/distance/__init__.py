@@ -1,0 +1,1 @@
+"""Weights, light words and bounds on the minimum distance."""

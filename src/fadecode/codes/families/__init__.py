@@ -1,0 +1,1 @@
+"""Families of codes. Each function takes the arguments of a spec, as text."""

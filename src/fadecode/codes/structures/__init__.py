@@ -1,0 +1,1 @@
+"""What a code's construction offers to decoders, and proves."""
