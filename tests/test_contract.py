@@ -53,9 +53,7 @@ def test_a_code_and_every_decoder_that_takes_it(spec, monkeypatch):
             assert (decode(words, values) == words).all(), name
             decoded = decode(bits, values)
             assert (code.is_codeword(decoded) | (decoded == bits).all(axis=1)).all(), name
-        for scale in (
-            (2.0**-300, 2.0**20, 2.0**1015) if decoder.spec.algorithm.claims.is_scale_free else ()
-        ):
+        for scale in (2.0**-300, 2.0**20, 2.0**1015) if decoder.plan.claims.is_scale_free else ():
             assert (decode(bits, reliability * scale) == decode(bits, reliability)).all(), name
         assert decode(bits[:0], reliability[:0]).shape == (0, code.n)
 

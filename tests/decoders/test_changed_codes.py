@@ -10,6 +10,7 @@ import fadecode as fc
 from fadecode.codes.catalogue import FAMILIES
 from fadecode.codes.code import Code
 from fadecode.decoders.catalogue import ALGORITHMS
+from fadecode.decoders.search import Decoded
 from fadecode.decoders.trellis.viterbi import Viterbi
 
 CODES = [family.example or family.usage for family in FAMILIES if "PATH" not in family.usage]
@@ -72,9 +73,9 @@ def fitting(name, code):
 def test_viterbi_is_exact_after_any_changes(spec):
     code = fc.code(spec).extend().puncture([3]).shorten([1]).extend()
     _, bits, reliability = noisy(code, 300)
-    out = np.empty_like(bits.T, order="C")
+    out = Decoded.like(bits.T)
     Viterbi(code.linear)(bits.T.copy(), reliability.T.copy(), out)
-    assert (brute_force(code, bits, reliability) == out.T).all()
+    assert (brute_force(code, bits, reliability) == out.words.T).all()
 
 
 @pytest.mark.parametrize("spec", ["ebch:128,64,puncture=3", "rm:2,7,shorten=1,puncture=2,extend=1"])

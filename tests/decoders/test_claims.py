@@ -8,9 +8,10 @@ import pytest
 from truth import brute_force, noisy, patterns
 
 import fadecode as fc
-from fadecode.decoders.algorithm import Algorithm, Claims, Guarantee, keep_bits
+from fadecode.decoders.algorithm import Algorithm, keep_bits
 from fadecode.decoders.batching import decode_words
 from fadecode.decoders.catalogue import ALGORITHMS, parse_spec
+from fadecode.decoders.plan import Claims, Guarantee
 
 BY_NAME = {algorithm.name: algorithm for algorithm in ALGORITHMS}
 code_for = cache(fc.code)

@@ -5,6 +5,7 @@ from truth import SIGMAS, brute_force, codebook, noisy, reference
 
 import fadecode as fc
 from fadecode.codes.structures.forms import PolarTree
+from fadecode.decoders.batching import decode_llrs
 
 
 @pytest.mark.parametrize(
@@ -99,9 +100,9 @@ def test_beliefs_on_a_tree_are_the_marginals(schedule):
     llr = np.random.default_rng(0).normal(0, 1, (40, 9)) * np.geomspace(0.1, 12, 40)[:, None]
     search, book = fc.decoder(f"bp:6,schedule={schedule}", code).search, codebook(code)
     search.rule = search.rule._replace(stops_early=False)
-    beliefs, _ = search.beliefs((llr.T < 0).astype("u1", order="C"), np.abs(llr.T, order="C"))
+    beliefs = decode_llrs(search, code.n, llr, "posterior").posterior
     sides = [logsumexp(-(llr @ book.T)[..., None], 1, b=book == bit) for bit in (0, 1)]
-    assert pytest.approx(sides[0] - sides[1], abs=2e-4) == beliefs.T
+    assert pytest.approx(sides[0] - sides[1], abs=2e-4) == beliefs
 
 
 @pytest.mark.parametrize("spec", ["ccsds:128,64", "nr-ldpc:128,64", "ft8"])

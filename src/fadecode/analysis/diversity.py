@@ -10,7 +10,6 @@ from fadecode.decoders.catalogue import Codes, Decoders, pairs
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
 from fadecode.formulas.order import predicted_order
-from fadecode.formulas.rates import CodeParameters
 from fadecode.link.conditions import MAX_EBN0_DB, Conditions
 from fadecode.link.options import LinkOptions, with_link_options
 from fadecode.reports.table import Results
@@ -80,7 +79,7 @@ def _row(decoder: Decoder, probe: Probe) -> Row:
         "diversity": slope and max(slope.value, 0.0),
         "diversity_low": slope and max(slope.value - slope.error, 0.0),
         "diversity_high": slope and max(slope.value + slope.error, 0.0),
-        "predicted": predicted_order(CodeParameters.of(decoder.code), decoder.spec, probe.link),
+        "predicted": predicted_order(decoder, probe.link),
         "status": status,
         "floor_wer": slope.last.rate if slope and status == "floor" else None,
         "from_db": slope and slope.first.ebn0_db,
@@ -88,7 +87,7 @@ def _row(decoder: Decoder, probe: Probe) -> Row:
         "method": slope.last.method if slope else probe.method,
         "reliable": slope and slope.first.reliable and slope.last.reliable and ":" not in status,
     }
-    return labelled(decoder.code, decoder.spec, probe.link, values)
+    return labelled(decoder, probe.link, values)
 
 
 def _climb(decoder: Decoder, probe: Probe) -> tuple[_Slope | None, str]:

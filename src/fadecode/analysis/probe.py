@@ -4,9 +4,8 @@ import math
 import time
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.search import Decoded
 from fadecode.errors import one_of, whole_number
 from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
@@ -110,7 +109,8 @@ class Probe:
         def timed(lanes: int) -> float:
             sent = link.random_words(stream, lanes)
             inputs = link.transmit(stream, sent, {decoder.reliability}).inputs(decoder.reliability)
-            out = np.zeros_like(sent)
+            out = Decoded.like(sent)
+            out.words.fill(0)  # so that no page fault is timed
             began = time.perf_counter()
             decoder.search(*inputs, out)
             return time.perf_counter() - began

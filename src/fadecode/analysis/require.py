@@ -84,8 +84,8 @@ def solve_exactly(decoder: Decoder, link: Conditions, rate: str, target: float) 
     from scipy.optimize import brentq
 
     def value(ebn0_db: float) -> float:
-        exact = rates.exact(rates.CodeParameters.of(decoder.code), decoder.spec, link, ebn0_db)
-        undetected = exact.wer if decoder.spec.never_gives_up(decoder.code) else None
+        exact = rates.exact_for(decoder, link, ebn0_db)
+        undetected = exact.wer if decoder.plan.claims.finds_a_codeword else None
         found = {"wer": exact.wer, "ber": exact.ber, "uer": undetected}[rate]
         if found is None:
             raise rates.NoFormula(f"for the {rate}")
@@ -114,7 +114,7 @@ def _row(decoder: Decoder, probe: Probe, answer: _Answer, method: str, wer: floa
     values["rate"] = decoder.code.rate
     values["decode_us"] = None if ebn0_db is None else probe.microseconds_a_word(decoder, ebn0_db)
     values |= {"method": method, "status": answer.status, "reliable": answer.reliable}
-    return labelled(decoder.code, decoder.spec, probe.link, values)
+    return labelled(decoder, probe.link, values)
 
 
 def _search(decoder: Decoder, probe: Probe, rate: str, target: float, precision: float) -> _Answer:

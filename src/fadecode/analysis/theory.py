@@ -5,10 +5,9 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from fadecode.codes import catalogue
-from fadecode.codes.code import Code
-from fadecode.decoders.algorithm import Guarantee
-from fadecode.decoders.catalogue import Codes, Decoders, several, spec_for
-from fadecode.decoders.spec import DecoderSpec
+from fadecode.decoders.catalogue import Codes, Decoders, several, unchecked
+from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.plan import Guarantee
 from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.link.conditions import Conditions, ebn0_points
@@ -38,46 +37,45 @@ def theory(
     points = ebn0_points(ebn0_db)
     codes = [catalogue.code(one) for one in several("code", code)]
     specs = several("decoder", decoder)
-    cases = [(one, spec_for(spec, one)) for one in codes for spec in specs]
-    return Results([_row(one, parsed, link, x) for one, parsed in cases for x in points])
+    cases = [unchecked(spec, one) for one in codes for spec in specs]
+    return Results([_row(one, link, x) for one in cases for x in points])
 
 
-def _row(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Row:
-    params = rates.CodeParameters.of(code)
+def _row(decoder: Decoder, link: Conditions, ebn0_db: float) -> Row:
     kind = "exact"
     try:
         try:
-            found = rates.exact(params, decoder, link, ebn0_db)
+            found = rates.exact_for(decoder, link, ebn0_db)
         except rates.NoFormula:
-            if decoder.guarantee is not Guarantee.LIKELIEST:
+            if Guarantee.LIKELIEST not in decoder.plan.claims.guarantee:
                 raise
-            found = rates.Rates(rates.union_bound(code, decoder, link, ebn0_db))
+            found = rates.Rates(rates.union_bound(decoder, link, ebn0_db))
             kind = "bound"
     except rates.NoFormula as error:
-        raise InputError(f"{code.name}: {error}") from None
-    bound = rates.paper_bound(params, decoder, link, ebn0_db)
+        raise InputError(f"{decoder.code.name}: {error}") from None
+    bound = rates.paper_bound(decoder, link, ebn0_db)
     values = {"ebn0_db": ebn0_db, "wer": found.wer, "ber": found.ber, "kind": kind}
-    return labelled(code, decoder, link, values | {"paper_bound": bound})
+    return labelled(decoder, link, values | {"paper_bound": bound})
 
 
-def _trace_note(code: Code, decoder: DecoderSpec, link: Conditions, values: Row) -> Row:
+def _trace_note(decoder: Decoder, link: Conditions, values: Row) -> Row:
     """For a row of a formula; a simulated point has its own."""
     is_formula = "kind" in values or values.get("method") == "exact"
     if not is_formula or values["ebn0_db"] is None:
         return {}
-    recorded = recording(code, decoder, link, values["ebn0_db"])
+    recorded = recording(decoder, link, values["ebn0_db"])
     return {"trace_note": recorded.caveat(values.get("wer", 0))} if recorded else {}
 
 
-def labelled(code: Code, decoder: DecoderSpec, link: Conditions, values: Row) -> Row:
+def labelled(decoder: Decoder, link: Conditions, values: Row) -> Row:
     """`values` between the columns that every table starts with and the link's other options."""
-    labels = link.labels(code.n)
+    labels = link.labels(decoder.code.n)
     first = {name: labels.pop(name) for name in ("modulation", "channel")}
     return (
-        {"code": code.name, "decoder": decoder.name}
+        {"code": decoder.code.name, "decoder": decoder.name}
         | first
         | values
         | labels
-        | decoder.notes(code)
-        | _trace_note(code, decoder, link, values)
+        | decoder.notes
+        | _trace_note(decoder, link, values)
     )

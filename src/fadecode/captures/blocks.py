@@ -51,9 +51,7 @@ def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, asses
         given_up = found.doubt == 1
     else:
         found = None
-        words = decoder.decode(bits, reliability)
-        is_sure = decoder.spec.never_gives_up(decoder.code)
-        accepted = np.ones(len(words), bool) if is_sure else decoder.code.is_codeword(words)
+        words, accepted, *_ = decoder.decoded(bits, reliability)
         given_up = ~accepted
     kept, changed, failed = (
         int(np.count_nonzero(x))

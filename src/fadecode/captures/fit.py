@@ -105,6 +105,6 @@ class FitCheck:
         return False
 
     def _cost(self, bits: Array, reliability: Array) -> Array:
-        words = self._decoder.decode(bits, reliability)
+        words, found, *_ = self._decoder.decoded(bits, reliability)
         cost = np.sum(reliability, axis=1, where=words != bits)
-        return np.where(self._decoder.code.is_codeword(words), cost, np.inf)
+        return np.where(found, cost, np.inf)

@@ -101,7 +101,7 @@ class Inputs:
         """Refuse values of unknown scale where the scale would change the result."""
         spec = decoder.spec
         scale_shows = (
-            assesses or spec.rounding or spec.is_floored or not spec.algorithm.claims.is_scale_free
+            assesses or spec.rounding or spec.is_floored or not decoder.plan.claims.is_scale_free
         )
         llrs_need_noise = self.kind == "samples" and (scale_shows or not modem.is_binary)
         needs_noise = wanted == "csi" or (wanted == "soft" and llrs_need_noise)

@@ -91,8 +91,8 @@ class RadioDecoder:
             words = found.words
             verdicts = Verdicts(found.accepted, found.confidence)
         else:
-            words = self._decoder.decode(bits, reliability)
-            verdicts = Verdicts(self.code.is_codeword(words), None) if self._judges else None
+            words, accepted, *_ = self._decoder.decoded(bits, reliability)
+            verdicts = Verdicts(accepted, None) if self._judges else None
         if self._is_message_first:
             _leading_bits(words.reshape(-1), self.code.n, self.code.k, messages.reshape(-1))
         else:

@@ -1,13 +1,16 @@
 """Running a search on users' arrays: checks, and batches of constant size."""
 
+from collections.abc import Collection
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.code import Code
-from fadecode.decoders.algorithm import NO_RELIABILITY, Search
 from fadecode.decoders.ordered.wagner import LONGEST_ROW, flip_weakest, flip_weakest_in_rows
+from fadecode.decoders.search import NO_RELIABILITY, Decoded, DecodedBuffer, Search
 from fadecode.errors import InputError
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.lanes import MANY_WORDS, batches, bit_lanes, from_lanes, to_lanes
@@ -18,49 +21,72 @@ SAMPLE_BITS = 3 << 19
 _CERTAIN = 1e4  # as log-odds
 _SIGNS = Buffer()
 _RELIABILITIES = Buffer()
-_DECODED = Buffer(np.uint8)
+_DECODED = DecodedBuffer()
+
+
+class Rows(NamedTuple):
+    """What `Decoded` has, for words that lie along the last axis."""
+
+    words: Array
+    found: Array  # bool
+    posterior: Array
+    competitors: Array
+
+    @classmethod
+    def empty(cls, shape: tuple[int, ...], wanted: Collection[str]) -> "Rows":
+        return cls(
+            np.empty(shape, np.uint8),
+            np.empty(shape[:-1], bool),
+            np.empty(shape if "posterior" in wanted else 0, np.float32),
+            np.empty(shape[:-1] if "competitors" in wanted else 0),
+        )
 
 
 def on_sent_words(code: Code, search: Search) -> Search:
     """A search of the linear code, on words as they are sent."""
 
-    def run(bits: Array, reliability: Array, out: Array) -> None:
+    def run(bits: Array, reliability: Array, out: Decoded) -> None:
         search(*code.to_linear(bits, reliability), out)
-        out[:] = code.to_sent(out)
+        out.words[:] = code.to_sent(out.words)
+        if out.posterior.size:
+            out.posterior[:] = (
+                out.posterior[code.order] * (1 - 2 * code.mask.view(np.int8))[:, None]
+            )
 
     return search if code.is_plain else run
 
 
 def decode_words(
-    search: Search, n: int, bits: ArrayLike, reliability: ArrayLike | None, name: str
-) -> Array:
+    search: Search, n: int, bits: ArrayLike, reliability: ArrayLike | None, name: str, *wanted: str
+) -> Rows:
+    """`wanted` names the optional parts of `Decoded`."""
     bits = arrays.words("bits", bits, n)
     whole = None if reliability is None else arrays.numbers(name, reliability, complex_ok=True)
     if whole is not None and whole.shape != bits.shape:
         raise InputError(f"bits has shape {bits.shape} but {name} has shape {whole.shape}")
     rows = bits.reshape(-1, n)
     values = None if whole is None else whole.reshape(-1, n)
-    out = np.empty(rows.shape, np.uint8)
-    if search is flip_weakest and values is not None and _flipped_as_rows(rows, values, out):
-        return out.reshape(bits.shape)
+    out = Rows.empty(bits.shape, wanted)
+    if search is flip_weakest and values is not None and _flipped_as_rows(rows, values, out.words):
+        return out._replace(found=np.broadcast_to(True, out.found.shape))
     for batch in batches(len(rows), n):
         lanes = NO_RELIABILITY
         if whole is not None and values is not None:
             lanes = _reliability_lanes(name, whole, values[batch])
-        _run(search, bit_lanes(_SIGNS, "bits", bits, rows[batch]), lanes, out[batch])
-    return out.reshape(bits.shape)
+        _run(search, bit_lanes(_SIGNS, "bits", bits, rows[batch]), lanes, batch, out)
+    return out
 
 
-def decode_llrs(search: Search, n: int, llr: ArrayLike) -> Array:
+def decode_llrs(search: Search, n: int, llr: ArrayLike, *wanted: str) -> Rows:
     whole = arrays.words("llr", llr, n)
     rows = whole.reshape(-1, n)
-    out = np.empty(rows.shape, np.uint8)
+    out = Rows.empty(whole.shape, wanted)
     for batch in batches(len(rows), n):
         part = _floats(rows[batch])
         signs = (part < 0).view(np.uint8)
         lanes = _reliability_lanes("llr", whole, np.abs(part), signed=True)
-        _run(search, bit_lanes(_SIGNS, "llr", whole, signs), lanes, out[batch])
-    return out.reshape(whole.shape)
+        _run(search, bit_lanes(_SIGNS, "llr", whole, signs), lanes, batch, out)
+    return out
 
 
 def even_sample(code: Code, bits: ArrayLike, log_odds: ArrayLike) -> tuple[Array, Array]:
@@ -88,10 +114,21 @@ def _flipped_as_rows(bits: Array, values: Array, out: Array) -> bool:
     return largest_bit <= 1 and largest < _ORDINARY[values.itemsize]
 
 
-def _run(search: Search, bits: Array, reliability: Array, out: Array) -> None:
-    decoded = _DECODED(*bits.shape)
+def _run(search: Search, bits: Array, reliability: Array, batch: slice, out: Rows) -> None:
+    n, lanes = bits.shape
+    decoded = _DECODED.like(bits)
+    if out.posterior.size:
+        decoded = decoded._replace(posterior=np.empty((n, lanes), np.float32))
+    if out.competitors.size:
+        decoded = decoded._replace(competitors=np.empty(lanes))
     search(bits, reliability, decoded)
-    from_lanes(decoded, out)
+    words = out.words.reshape(-1, n)[batch]
+    count = len(words)  # the lanes are padded
+    from_lanes(decoded.words, words)
+    out.found.reshape(-1)[batch] = decoded.found[:count]
+    out.competitors.reshape(-1)[batch] = decoded.competitors[:count]
+    if out.posterior.size:
+        out.posterior.reshape(-1, n)[batch] = decoded.posterior[:, :count].T
 
 
 def _floats(values: Array) -> Array:

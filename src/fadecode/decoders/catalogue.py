@@ -7,8 +7,7 @@ from typing import Any
 from fadecode.codes import catalogue as codes
 from fadecode.codes.code import Code
 from fadecode.decoders import maximum_likelihood
-from fadecode.decoders.algebraic import bounded_distance, chase_gmd, reed_solomon
-from fadecode.decoders.algorithm import Algorithm
+from fadecode.decoders.algebraic import bounded_distance, chase_gmd
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.graph import message_passing
 from fadecode.decoders.ordered import flip, orbgrand, osd
@@ -35,8 +34,6 @@ ALGORITHMS = [
     message_passing.MINSUM,
     turbo.TURBO,
 ]
-# Each takes the place of the search of its name, on the codes that it does not refuse.
-VARIANTS = reed_solomon.VARIANTS
 # A prefix, the reliability that it gives, the searches that take it, and what that means.
 PREFIXES = [
     ("csi-", "csi", ("soft",), "on hard bits and gains alone"),
@@ -73,30 +70,24 @@ def decoder(spec: DecoderLike, code: str | Code) -> Decoder:
         if spec.code is not code and spec.code.identity != code.identity:
             raise InputError(f"{spec!r} cannot decode {code.name}")
         return spec
-    made = Decoder(spec_for(spec, code), code)
+    made = unchecked(spec, code)
     with explained("decoder", made.name):
-        if reason := made.spec.refusal(code):
-            fitting = ", ".join(
-                one.usage for one in ALGORITHMS if not _variant(one, code).refusal(code.linear)
-            )
-            raise InputError(f"{reason}. These fit {code.name}: {fitting}")
-        _ = made.bare_search  # an argument that does not suit the code is refused now too
+        if made.plan.refusal:
+            raise InputError(f"{made.plan.refusal}. These fit {code.name}: {_fitting(code)}")
     return made
 
 
-def spec_for(spec: DecoderLike, code: Code) -> DecoderSpec:
-    """What a decoder is, without building its tables."""
+def unchecked(spec: DecoderLike, code: Code) -> Decoder:
+    """One whose plan may be a refusal."""
     if isinstance(spec, Decoder):
-        return spec.spec
-    if not isinstance(spec, str):
-        return own_spec(spec, code, DECODERS)
-    general = parse_spec(spec)
-    return replace(general, algorithm=_variant(general.algorithm, code))
+        return Decoder(spec.spec, code)
+    is_text = isinstance(spec, str)
+    return Decoder(parse_spec(str(spec)) if is_text else own_spec(spec, code, DECODERS), code)
 
 
-def _variant(algorithm: Algorithm, code: Code) -> Algorithm:
-    named = (one for one in VARIANTS if one.name == algorithm.name)
-    return next((one for one in named if not one.refusal(code.linear)), algorithm)
+def _fitting(code: Code) -> str:
+    tried = {one.usage: unchecked(one.name + one.examples[0], code) for one in ALGORITHMS}
+    return ", ".join(usage for usage, made in tried.items() if not made.plan.refusal)
 
 
 def parse_spec(text: str) -> DecoderSpec:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fadecode.codes.distance.weights import span
 from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.decoders.search import Decoded
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 
@@ -16,9 +17,11 @@ class Codebook:
         self._words = span(code.G)
         self._penalty = Buffer(np.float64)
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         penalty = self._penalty(2 * len(bits) + 3, _TILE)
-        _try_all(self._words, bits, reliability, penalty, out)
+        _try_all(self._words, bits, reliability, penalty, out.words)
+        out.found.fill(1)
+        out.work.fill(len(self._words))
 
 
 @kernel

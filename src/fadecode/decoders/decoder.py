@@ -1,7 +1,5 @@
 """A decoder: a search, steered by a reliability."""
 
-import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -11,14 +9,15 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.code import Code
-from fadecode.decoders.algorithm import Search
-from fadecode.decoders.batching import decode_llrs, decode_words, even_sample, on_sent_words
+from fadecode.decoders.batching import Rows, decode_llrs, decode_words, even_sample, on_sent_words
 from fadecode.decoders.ordered.wagner import flip_weakest
+from fadecode.decoders.plan import Plan
 from fadecode.decoders.reliability.calibration import Calibration, TooFewWords, calibrate
 from fadecode.decoders.reliability.correction import NO_CORRECTION
-from fadecode.decoders.soft_output.confidence import Assessment, SoftOutput
+from fadecode.decoders.search import Decoded, Search
+from fadecode.decoders.soft_output.confidence import Assessment, SoftOutput, doubt_from
 from fadecode.decoders.soft_output.syndrome_chance import SyndromeChance
-from fadecode.decoders.spec import DecoderSpec
+from fadecode.decoders.spec import DecoderSpec, plan_for
 from fadecode.errors import InputError
 from fadecode.fingerprint import fingerprint
 from fadecode.notes import log
@@ -52,49 +51,61 @@ class Decoder:
         return {
             key: value
             for key, value in vars(self).items()
-            if key not in ("search", "soft_output", "bare_search")
+            if key not in ("plan", "search", "soft_output", "bare_search")
         }
+
+    @cached_property
+    def plan(self) -> Plan:
+        return plan_for(self.code.linear, self.spec)
+
+    @property
+    def diversity_order(self) -> int | None:
+        order = self.plan.claims.diversity_order
+        return order(self.code.linear) if order else None
 
     @cached_property
     def identity(self) -> str:
         """Stands for all that affects its words, beside the code's own identity."""
-        form = self.spec.algorithm.form
         correction = "" if self.spec.correction == NO_CORRECTION else f"{self.scale, self.floor}"
-        return (
-            self.spec.identity + correction + (fingerprint(form(self.code.linear)) if form else "")
-        )
+        form = "" if self.plan.form is None else fingerprint(self.plan.form)
+        return self.spec.identity + correction + form
 
     @cached_property
     def notes(self) -> dict[str, str | None]:
-        return self.spec.notes(self.code)
+        """The cells beside a result that say why it corrects less than it might."""
+        is_bound = self.plan.uses_distance and self.code.d_min_kind == "lower bound"
+        bound = f"uses the lower bound d >= {self.code.d_min}; give d= if you know more"
+        return {"d_min_note": bound if is_bound else None, "decoder_note": self.plan.caveat}
+
+    @cached_property
+    def bare_search(self) -> Search:
+        return self.plan.build()
 
     @cached_property
     def search(self) -> Search:
         """All that it does to lanes: scale, floor, rounding, the search, and any rejection."""
-        spec = self.spec
-        return (
-            self._keyed
-            if spec.accept or spec.rounding or spec.corrects_inputs
-            else self.bare_search
-        )
+        if self.spec.accept:
+            return self._assessing
+        is_steered = self.spec.rounding or self.spec.corrects_inputs(self.plan.claims.is_scale_free)
+        return self._steered if is_steered else self.bare_search
 
     @cached_property
     def soft_output(self) -> SoftOutput:
-        return SoftOutput(self.code.linear, self.bare_search, self.spec.accept, self.spec.present)
+        spec = self.spec
+        return SoftOutput(self.code.linear, self.plan, self.bare_search, spec.accept, spec.present)
 
-    @cached_property
-    def bare_search(self) -> Search:
-        return self.spec.build(self.code)
+    def _assessing(self, bits: Array, log_odds: Array, out: Decoded) -> None:
+        self.soft_output(bits, self.spec.prepared(log_odds), out)
 
-    def assess_lanes(self, bits: Array, log_odds: Array, out: Array) -> tuple[Array, Array]:
-        """Decode lanes, and give each word's doubt and verdict."""
-        return self.soft_output(bits, self.spec.prepared(log_odds), out)
+    def _steered(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        self.bare_search(bits, self.spec.steering(reliability, self.plan.claims.is_scale_free), out)
 
-    def _keyed(self, bits: Array, reliability: Array, out: Array) -> None:
-        if self.spec.accept:
-            self.assess_lanes(bits, reliability, out)
-        else:
-            self.bare_search(bits, self.spec.steering(reliability), out)
+    def decoded(self, bits: ArrayLike, reliability: ArrayLike | None) -> Rows:
+        """What `decode` finds, with the verdicts."""
+        if reliability is None and self.reliability != "none":
+            raise InputError(f"{self.name} needs a reliability for each bit")
+        search = on_sent_words(self.code, self.search)
+        return decode_words(search, self.code.n, bits, reliability, "reliability")
 
     def decode(self, bits: ArrayLike, reliability: ArrayLike | None = None) -> Array:
         """Decode (..., n) hard bits, given a reliability of 0 or more for each, into uint8 words.
@@ -105,11 +116,7 @@ class Decoder:
         >>> fc.decoder("flip", "spc:3").decode([0, 1, 0], [0.9, 0.8, 0.1]).tolist()
         [0, 1, 1]
         """
-        if reliability is None and self.reliability != "none":
-            raise InputError(f"{self.name} needs a reliability for each bit")
-        return decode_words(
-            on_sent_words(self.code, self.search), self.code.n, bits, reliability, "reliability"
-        )
+        return self.decoded(bits, reliability).words
 
     def decode_llr(self, llr: ArrayLike) -> Array:
         """Decode (..., n) LLRs, positive for 0: their signs are the bits, their sizes the rest.
@@ -118,7 +125,7 @@ class Decoder:
         >>> fc.decoder("ml", "spc:3").decode_llr([4, -3, 1]).tolist()
         [0, 1, 1]
         """
-        return decode_llrs(on_sent_words(self.code, self.search), self.code.n, llr)
+        return decode_llrs(on_sent_words(self.code, self.search), self.code.n, llr).words
 
     def assess(self, bits: ArrayLike, log_odds: ArrayLike) -> Assessment:
         """Decode (..., n) hard bits, and say how likely each word is to be the one sent.
@@ -136,9 +143,9 @@ class Decoder:
             raise InputError(
                 "assess needs real log-odds; Modem.gain_reliability makes them of gains"
             )
-        return self._assessed(
-            lambda run: decode_words(run, self.code.n, bits, log_odds, "log_odds")
-        )
+        search = on_sent_words(self.code, self._assessing)
+        rows = decode_words(search, self.code.n, bits, log_odds, "log_odds", "competitors")
+        return self._assessment(rows)
 
     def assess_llr(self, llr: ArrayLike) -> Assessment:
         """The same from (..., n) LLRs, positive for 0, which must be true to scale.
@@ -147,7 +154,8 @@ class Decoder:
         >>> bool(fc.decoder("ml:accept=0.99", "spc:3").assess_llr([2, -1, 1]).accepted)
         False
         """
-        return self._assessed(lambda run: decode_llrs(run, self.code.n, llr))
+        search = on_sent_words(self.code, self._assessing)
+        return self._assessment(decode_llrs(search, self.code.n, llr, "competitors"))
 
     def calibrate(self, bits: ArrayLike, log_odds: ArrayLike) -> "Decoder":
         """A new decoder, with the `scale` and `floor` that best explain these words' parity checks.
@@ -189,16 +197,9 @@ class Decoder:
         chance = SyndromeChance(self.code.linear, self.bare_search, *sample)
         return calibrate(chance, np.take(sample[1], chance.chosen, axis=1), self.spec.present)
 
-    def _assessed(self, decode: Callable[[Search], Array]) -> Assessment:
-        batches = [(np.empty(0), np.empty(0, bool))]
-        words = decode(
-            on_sent_words(self.code, lambda *lanes: batches.append(self.assess_lanes(*lanes)))
-        )
-        shape = words.shape[:-1]  # only the last batch is padded
-        doubt, accepted = (
-            np.concatenate(x)[: math.prod(shape)].reshape(shape) for x in zip(*batches, strict=True)
-        )
-        return Assessment(words, doubt, accepted, self.soft_output.is_exact)
+    def _assessment(self, rows: Rows) -> Assessment:
+        doubt = doubt_from(rows.competitors)
+        return Assessment(rows.words, doubt, rows.found, self.soft_output.is_exact)
 
 
 def flip_decode(bits: ArrayLike, gains: ArrayLike) -> Array:
@@ -214,4 +215,4 @@ def flip_decode(bits: ArrayLike, gains: ArrayLike) -> Array:
     if bits.ndim == 0 or bits.shape[-1] < 2:
         raise InputError(f"bits has shape {bits.shape}; a word, the last axis, has 2 bits or more")
     gains = arrays.numbers("gains", gains, complex_ok=True)
-    return decode_words(flip_weakest, bits.shape[-1], bits, gains, "gains")
+    return decode_words(flip_weakest, bits.shape[-1], bits, gains, "gains").words

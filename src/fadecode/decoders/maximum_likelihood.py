@@ -1,74 +1,56 @@
 """Choosing the fastest exact method of maximum likelihood for a code."""
 
 from dataclasses import replace
-from enum import Enum, auto
+from functools import partial
 
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import Trellis
-from fadecode.decoders.algorithm import Algorithm, Guarantee, Search, too_long
+from fadecode.decoders.algorithm import Algorithm
 from fadecode.decoders.codebook import Codebook
-from fadecode.decoders.ordered.osd import OSD, OrderedSearch
+from fadecode.decoders.ordered import osd
+from fadecode.decoders.ordered.osd import OrderedSearch
+from fadecode.decoders.ordered.wagner import one_check_or_none
+from fadecode.decoders.plan import Claims, Guarantee, Plan, refused, too_long
 from fadecode.decoders.trellis.viterbi import Viterbi
 from fadecode.decoders.trellis.wolf import OrderedThenWolf
 
-REACH = 21
+_REACH = 21
+_CLAIMS = replace(osd.CLAIMS, guarantee=Guarantee.LIKELIEST)
 
 
-def _refusal(code: LinearCode) -> str | None:
-    k = code.k
+def _plan(code: LinearCode) -> Plan:
+    """Equally likely words fall as the method has it, so exported C follows this choice."""
     checks = code.n - code.k
+    if short_cut := one_check_or_none(code):
+        return short_cut
+    if code.plain_trellis:
+        return _viterbi_plan(code)
+    if min(code.k, checks) <= _REACH:
+        return replace(_block_plan(code), refusal=too_long(code))
     if code.offers(Trellis):
-        return None
-    if min(k, checks) <= REACH:
-        return too_long(code)
-    return (
-        f"exact maximum likelihood needs k or n - k to be at most {REACH}, and {code.name} has "
-        f"{k} and {checks}; osd:2 or osd:3 comes close to it"
+        return _viterbi_plan(code)
+    return refused(
+        f"exact maximum likelihood needs k or n - k to be at most {_REACH}, and {code.name} has "
+        f"{code.k} and {checks}; osd:2 or osd:3 comes close to it",
+        _CLAIMS,
     )
 
 
-class Method(Enum):
-    """Equally likely words fall as the method has it, so exported C makes the same choice."""
-
-    VITERBI = auto()
-    CODEBOOK = auto()
-    SYNDROME_TRELLIS = auto()
-    ORDERED = auto()
+def _viterbi_plan(code: LinearCode) -> Plan:
+    if not code.concatenation:
+        return Plan("Viterbi", partial(Viterbi, code), _CLAIMS)
+    caveat = "is Viterbi on the inner code, and gives up where the CRC fails"
+    return Plan("Viterbi", partial(Viterbi, code), Claims(is_scale_free=True), caveat=caveat)
 
 
-def method_for(code: LinearCode) -> Method:
+def _block_plan(code: LinearCode) -> Plan:
     checks = code.n - code.k
-    if code.plain_trellis or (code.offers(Trellis) and min(code.k, checks) > REACH):
-        return Method.VITERBI
     # Both sides count vector operations a bit: a pass a codeword, or sorting and elimination.
-    if code.k <= REACH and 2**code.k < code.n + 2 * checks * (1 + checks // 64) + 400 / code.n:
-        return Method.CODEBOOK
-    return Method.SYNDROME_TRELLIS if checks < code.k else Method.ORDERED
+    if code.k <= _REACH and 2**code.k < code.n + 2 * checks * (1 + checks // 64) + 400 / code.n:
+        return Plan("codebook", partial(Codebook, code), _CLAIMS)
+    if checks < code.k:
+        return Plan("syndrome trellis", partial(OrderedThenWolf, code), _CLAIMS)
+    return Plan("OSD of every order", partial(OrderedSearch, code, code.k), _CLAIMS)
 
 
-def maximum_likelihood(code: LinearCode) -> Search:
-    match method_for(code):
-        case Method.VITERBI:
-            return Viterbi(code)
-        case Method.CODEBOOK:
-            return Codebook(code)
-        case Method.SYNDROME_TRELLIS:
-            return OrderedThenWolf(code)
-        case Method.ORDERED:
-            return OrderedSearch(code, code.k).__call__  # without its estimate of the confidence
-
-
-def _outer_code(code: LinearCode) -> str | None:
-    if method_for(code) is Method.VITERBI and code.concatenation:
-        return "is Viterbi on the inner code, and gives up where the CRC fails"
-    return None
-
-
-ML = Algorithm(
-    "ml",
-    "exact maximum likelihood; Viterbi on a convolutional code",
-    maximum_likelihood,
-    refusal=_refusal,
-    caveat=_outer_code,
-    claims=replace(OSD.claims, guarantee=Guarantee.LIKELIEST),
-)
+ML = Algorithm("ml", "exact maximum likelihood; Viterbi on a convolutional code", _plan)

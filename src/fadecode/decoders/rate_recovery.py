@@ -7,6 +7,7 @@ import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.rate_matching import RateMatching
+from fadecode.decoders.search import Decoded
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, Scalar, inline, kernel
 
@@ -21,10 +22,11 @@ class RateRecovery:
     """A word whose LLRs all lie below 2^`faintest` is scaled up, so that the search resolves it."""
 
     def __init__(
-        self, matching: RateMatching, outer: LinearCode | None = None, faintest: int = -40
+        self, code: LinearCode, matching: RateMatching, sees_all: bool = True, faintest: int = -40
     ) -> None:
-        """`outer` is the code, if it has checks that the search does not see."""
-        self._outer = outer
+        """`sees_all` says whether the search sees every check, those of an outer code too."""
+        self._code = code
+        self._sees_all = sees_all
         self._matching = matching
         self._faintest = faintest
         self._size = matching.size + len(matching.parities)
@@ -47,22 +49,23 @@ class RateRecovery:
         llr[self._matching.zeros] = CERTAIN
         return llr
 
-    def words(self, signs: Array, found: Array, bits: Array, out: Array) -> None:
-        """Send the mother words that were `found`; elsewhere, keep the hard decisions.
+    def words(self, signs: Array, bits: Array, out: Decoded) -> None:
+        """Send the mother words that `out.found` marks; elsewhere, keep the hard decisions.
 
-        `found` is cleared for a word with a 1 in a shortened position, or a failed outer check.
+        A word with a 1 in a shortened position, or a failed outer check, is not found after all.
         """
+        found = out.found
         source, size, zeros, parities = self._matching
         for position, summed in enumerate(parities, size):
             signs[position] = -1.0 * np.bitwise_xor.reduce(signs[summed] < 0, axis=0)
         if zeros.size:
             found &= (signs[zeros] >= 0).all(axis=0)
-        _take_found(signs, source, found, bits, out)
-        if self._outer:
-            failed = np.empty((1, found.size), np.uint8)
-            self._outer.checker.any_nonzero(out, failed)
-            found &= failed[0] == 0
-            np.copyto(out, bits, where=found == 0)
+        _take_found(signs, source, found, bits, out.words)
+        if not self._sees_all:
+            found &= self._code.passes(out.words)
+            np.copyto(out.words, bits, where=found == 0)
+        if (failed := np.flatnonzero(found == 0)).size:  # the bits may be a codeword as they are
+            found[failed] = self._code.passes(np.take(bits, failed, axis=1))
 
     def _in_range(self, reliability: Array) -> Array:
         """Scale each word that float32 cannot hold by a power of two, which keeps its order."""

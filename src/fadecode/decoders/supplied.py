@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Collection
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,7 +11,10 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.code import Code
-from fadecode.decoders.algorithm import NO_RELIABILITY, RELIABILITIES, Algorithm
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.decoders.algorithm import Algorithm
+from fadecode.decoders.plan import Claims, Plan
+from fadecode.decoders.search import NO_RELIABILITY, RELIABILITIES, Decoded
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError, one_of, shown
 from fadecode.fingerprint import fingerprint
@@ -31,7 +35,7 @@ def own_spec(own: Any, code: Code, built_in: Collection[str]) -> DecoderSpec:
     name = name_of(own, built_in)
     wanted = getattr(own, "reliability", "soft")
     wanted = one_of("reliability", wanted, RELIABILITIES)
-    return DecoderSpec(name, _OWN, (name, own), wanted, fingerprint(own), is_own=True)
+    return DecoderSpec(name, _OWN, (code, name, own), wanted, fingerprint(own), is_own=True)
 
 
 class _OwnSearch:
@@ -40,7 +44,7 @@ class _OwnSearch:
         self._own = own
         self._code = code
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         bits = self._code.to_sent(bits)
         if reliability.size:
             reliability = reliability[self._code.order]
@@ -53,7 +57,14 @@ class _OwnSearch:
                 raise InputError(
                     f"{self._name}.decode returned shape {words.shape} for bits of {values.shape}"
                 )
-            out[:] = self._code.to_linear(words.T, NO_RELIABILITY)[0]
+            out.words[:] = self._code.to_linear(words.T, NO_RELIABILITY)[0]
+        out.found[:] = self._code.linear.passes(out.words)
+        out.work.fill(np.nan)
 
 
-_OWN = Algorithm("own", "a user's class", _OwnSearch)
+def _plan(linear: LinearCode, code: Code, name: str, own: WordDecoder) -> Plan:
+    """It sees words as they are sent. Importance sampling takes it on trust."""
+    return Plan("own", partial(_OwnSearch, code, name, own), Claims(fails_by_rank=True))
+
+
+_OWN = Algorithm("own", "a user's class", _plan)

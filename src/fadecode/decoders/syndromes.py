@@ -1,14 +1,10 @@
 """Packed syndromes, on which most searches work."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.numerics import gf2
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
-from fadecode.numerics.symbols import Checker
 
 _TILE = 512
 
@@ -28,14 +24,6 @@ class Checks:
         out = self._syndromes(len(self.columns), bits.shape[1])
         _syndromes(self._narrow, bits, self._totals(_TILE), out)
         return out
-
-
-def syndromes_of(code: LinearCode) -> Callable[[Array], Array]:
-    """A function from lanes of words to their syndromes, with no dense H for a code of symbols."""
-    checker = code.checker
-    if isinstance(checker, Checker):
-        return lambda bits: np.ascontiguousarray(checker.remainders(bits).view(np.uint64).T)
-    return Checks(code.H).syndromes
 
 
 @kernel

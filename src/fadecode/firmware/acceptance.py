@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.soft_output.estimate import depth, log_density
+from fadecode.decoders.random_code import depth, log_density
 from fadecode.decoders.soft_output.exact import minimal_trellis
 from fadecode.errors import InputError
 from fadecode.firmware.program import Constant, Program, Table

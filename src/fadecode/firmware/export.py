@@ -60,7 +60,7 @@ def export(
     limit = whole_number("max_table_bytes", max_table_bytes, 0, _HIGHEST_LIMIT)
     code = codes.code(code)
     if isinstance(decoder, str):  # one that does not fit the code is refused below, with advice
-        made = Decoder(catalogue.spec_for(decoder, code), code)
+        made = catalogue.unchecked(decoder, code)
     else:
         made = catalogue.decoder(decoder, code)
     try:
@@ -108,7 +108,7 @@ def _advice(decoder: Decoder, limit: int) -> str:
     fitting = []
     for spec in _ALTERNATIVES:
         with contextlib.suppress(InputError):
-            _source(Decoder(catalogue.spec_for(spec, decoder.code), decoder.code), "code", limit)
+            _source(catalogue.unchecked(spec, decoder.code), "code", limit)
             fitting.append(spec)
     if not fitting:
         return f"No decoder of {decoder.code.name} fits"

@@ -3,7 +3,6 @@
 import numpy as np
 
 from fadecode.codes.families.reed_solomon import ReedSolomon
-from fadecode.decoders.algebraic import reed_solomon
 from fadecode.decoders.algebraic.symbol_ranking import surprisals
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
@@ -11,14 +10,14 @@ from fadecode.firmware.locators import field_program
 from fadecode.firmware.program import Constant, Program, Table
 from fadecode.firmware.reliability import step_of
 
-ALGORITHMS = (reed_solomon.HARD, reed_solomon.GMD)
+METHODS = ("Reed-Solomon", "Reed-Solomon GMD")
 
 
 def program(decoder: Decoder) -> Program:
     code = decoder.code.linear
     if not isinstance(code, ReedSolomon):
         raise InputError("the C takes no Reed-Solomon code with single bits changed")
-    erases = decoder.spec.algorithm is reed_solomon.GMD
+    erases = decoder.plan.method == "Reed-Solomon GMD"
     size = 1 + (code.symbol_bits > 8)
     levels = surprisals(np.arange(256) * step_of(decoder.spec))
     listed = {

@@ -4,13 +4,7 @@ from collections.abc import Callable, Iterator
 
 from fadecode.codes.distance.weights import span
 from fadecode.codes.structures.forms import Trellis
-from fadecode.decoders import maximum_likelihood
-from fadecode.decoders.algebraic import bounded_distance, chase_gmd
-from fadecode.decoders.algorithm import Algorithm, keep_bits
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.maximum_likelihood import Method, method_for
-from fadecode.decoders.ordered import flip, osd
-from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.errors import InputError
 from fadecode.firmware import reed_solomon
 from fadecode.firmware.code_tables import LONGEST, CodeTables
@@ -19,45 +13,42 @@ from fadecode.firmware.program import Constant, Program, bit_table
 
 _HIGHEST_ORDER = 2
 _LONGEST_CONVOLUTIONAL = 1024
-_DETECT = Program("correct nothing", {"search": "detect"})
-_PARITY = Program("flip the weakest bit", {"search": "parity", "packed": "parity"})
 _FAINT = {"UNIT": Constant(2 * _LONGEST_CONVOLUTIONAL, "of a cost; above N")}
 
 
 def check_exportable(decoder: Decoder) -> None:
     spec = decoder.spec
+    plan = decoder.plan
     code = decoder.code.linear
-    if spec.is_own or spec.algorithm not in (*_SEARCHES, *reed_solomon.ALGORITHMS):
-        raise InputError("it has no C template")
+    if plan.method not in (*_PROGRAMS, *reed_solomon.METHODS):
+        raise InputError(plan.refusal or "it has no C template")
     if spec.is_hard_input:
         raise InputError(f"export {spec.algorithm.usage}, and give all bits the same reliability")
     if spec.present < 1 and not spec.accept:
         raise InputError("present= changes no word without accept=")
-    if spec.algorithm in reed_solomon.ALGORITHMS:
+    if plan.method in reed_solomon.METHODS:
         return
-    if spec.algorithm is osd.OSD and spec.values[0] > _HIGHEST_ORDER:
-        raise InputError(f"the order may be at most {_HIGHEST_ORDER}")
-    is_viterbi = spec.algorithm is maximum_likelihood.ML and method_for(code) is Method.VITERBI
-    if is_viterbi and not code.form(Trellis).matching.only_punctures:
-        raise InputError("Viterbi in C takes no shortened or extended code")
-    if code.n > (_LONGEST_CONVOLUTIONAL if is_viterbi else LONGEST):
+    if code.n > (_LONGEST_CONVOLUTIONAL if plan.method == "Viterbi" else LONGEST):
         raise InputError(f"n may be at most {LONGEST}, or {_LONGEST_CONVOLUTIONAL} for Viterbi")
-    if reason := spec.refusal(decoder.code):
-        raise InputError(reason)
+    if plan.refusal:
+        raise InputError(plan.refusal)
 
 
 def programs(decoder: Decoder) -> Iterator[Program]:
-    if decoder.spec.algorithm in reed_solomon.ALGORITHMS:
-        yield reed_solomon.program(decoder)
-        return
+    method = decoder.plan.method
+    if method in reed_solomon.METHODS:
+        return iter([reed_solomon.program(decoder)])
     tables = CodeTables(decoder.code.linear)
     common = tables.program()
-    if decoder.bare_search is keep_bits:
-        yield common | _DETECT
-    elif decoder.bare_search is flip_weakest:
-        yield common | _PARITY
-    else:
-        yield from (common | own for own in _SEARCHES[decoder.spec.algorithm](decoder, tables))
+    return (common | own for own in _PROGRAMS[method](decoder, tables))
+
+
+def _detection(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    yield Program("correct nothing", {"search": "detect"})
+
+
+def _wagner(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    yield Program("flip the weakest bit", {"search": "parity", "packed": "parity"})
 
 
 def _by_errors(method: str, search: str, most: int) -> Program:
@@ -80,7 +71,7 @@ def _flip(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     count = decoder.code.d_min - 1
     arrays = (count + 1) * (2 * tables.syndrome_bytes + 4)
     own = _by_errors(f"solve for the {count} weakest bits", "flip", count)
-    yield own | Program(constants=_ranked(count), array_bytes=arrays) if count else _DETECT
+    yield own | Program(constants=_ranked(count), array_bytes=arrays)
 
 
 def _chase(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
@@ -104,44 +95,58 @@ def _ordered(tables: CodeTables, order: int, method: str) -> Program:
 
 
 def _osd(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    if decoder.spec.values[0] > _HIGHEST_ORDER:
+        raise InputError(f"the order may be at most {_HIGHEST_ORDER}")
     order = min(decoder.spec.values[0], decoder.code.k)
     yield _ordered(tables, order, f"ordered statistics of order {order}")
 
 
-def _ml(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
-    code = decoder.code.linear
+def _every_order(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    k = decoder.code.k
+    yield _ordered(tables, k, f"search up to {2**k} codewords, likeliest first")
+
+
+def _viterbi(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    trellis = tables.code.form(Trellis)
+    if not trellis.matching.only_punctures:
+        raise InputError("Viterbi in C takes no shortened or extended code")
+    states = 2**trellis.memory
+    passes = "two or more" if trellis.is_tail_biting else "one"
+    arrays = trellis.steps * -(-states // 8) + 4 * states * (2 + trellis.is_tail_biting) + 64
+    method = f"Viterbi on {states} states; passes a word: {passes}"
+    yield Program(method, {"search": "viterbi"}, _FAINT, {}, arrays, arrays)
+
+
+def _codebook(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    words = bit_table(span(tables.code.G), "Every codeword.")
+    constants = _FAINT | {"WORDS": Constant(words.rows, "in the code")}
+    method = f"try all {words.rows} codewords"
+    arrays = 128 * words.row_bytes
+    yield Program(method, {"search": "codebook"}, constants, {"CODEBOOK": words}, arrays)
+
+
+def _syndrome_trellis(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     checks = tables.checks
-    chosen = method_for(code)
-    if chosen is Method.VITERBI:
-        trellis = code.form(Trellis)
-        states = 2**trellis.memory
-        passes = "two or more" if trellis.is_tail_biting else "one"
-        arrays = trellis.steps * -(-states // 8) + 4 * states * (2 + trellis.is_tail_biting) + 64
-        method = f"Viterbi on {states} states; passes a word: {passes}"
-        yield Program(method, {"search": "viterbi"}, _FAINT, {}, arrays, arrays)
-    elif chosen is Method.CODEBOOK:
-        words = bit_table(span(code.G), "Every codeword.")
-        constants = _FAINT | {"WORDS": Constant(words.rows, "in the code")}
-        method = f"try all {words.rows} codewords"
-        arrays = 128 * words.row_bytes
-        yield Program(method, {"search": "codebook"}, constants, {"CODEBOOK": words}, arrays)
-    elif chosen is Method.SYNDROME_TRELLIS:
-        size = 2 if checks < 16 else 4  # bytes that hold 255 units for each check
-        yield _basis(tables, 16 if checks < 16 else 32) | Program(
-            f"a syndrome trellis of {2**checks} states",
-            {"search": "trellis", "cost_bits": 8 * size},
-            {"STATES": Constant(2**checks, "syndromes")},
-            array_bytes=size * 2**checks,
-            work_table_bytes=size * 2**checks,
-        )
-    else:
-        yield _ordered(tables, code.k, f"search up to {2**code.k} codewords, likeliest first")
+    size = 2 if checks < 16 else 4  # bytes that hold 255 units for each check
+    yield _basis(tables, 16 if checks < 16 else 32) | Program(
+        f"a syndrome trellis of {2**checks} states",
+        {"search": "trellis", "cost_bits": 8 * size},
+        {"STATES": Constant(2**checks, "syndromes")},
+        array_bytes=size * 2**checks,
+        work_table_bytes=size * 2**checks,
+    )
 
 
-_SEARCHES: dict[Algorithm, Callable[[Decoder, CodeTables], Iterator[Program]]] = {
-    bounded_distance.HARD: _hard,
-    flip.FLIP: _flip,
-    chase_gmd.CHASE: _chase,
-    osd.OSD: _osd,
-    maximum_likelihood.ML: _ml,
+# By the method of a plan.
+_PROGRAMS: dict[str, Callable[[Decoder, CodeTables], Iterator[Program]]] = {
+    "detection": _detection,
+    "Wagner": _wagner,
+    "bounded distance": _hard,
+    "flip": _flip,
+    "Chase": _chase,
+    "OSD": _osd,
+    "OSD of every order": _every_order,
+    "Viterbi": _viterbi,
+    "codebook": _codebook,
+    "syndrome trellis": _syndrome_trellis,
 }

@@ -26,11 +26,11 @@ def decode_bytes(decoder: Decoder, bits: Array, reliability: Array) -> tuple[Arr
     code = decoder.code
     spec = decoder.spec
     log_odds = reliability * step_of(spec)
-    steering = reliability if spec.algorithm.claims.is_scale_free else log_odds
-    words = decode_words(on_sent_words(code, decoder.bare_search), code.n, bits, steering, "bytes")
-    passes = code.is_codeword(words)
+    steering = reliability if decoder.plan.claims.is_scale_free else log_odds
+    search = on_sent_words(code, decoder.bare_search)
+    words, passes, *_ = decode_words(search, code.n, bits, steering, "bytes")
     if spec.accept:
-        passes &= _margins(decoder, bits, reliability) >= 0
+        passes = passes & (_margins(decoder, bits, reliability) >= 0)
     words = np.where(passes[:, None], words, bits)
     return words, np.where(passes, (words != bits).sum(axis=-1), -1)
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from fadecode.channels.distributions import RAYLEIGH, Nakagami
 from fadecode.codes.code import Code
-from fadecode.decoders.algorithm import Guarantee
+from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.plan import Guarantee
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
 from fadecode.formulas import bounds
@@ -34,13 +35,15 @@ class CodeParameters:
     d: int
     message_first: bool
     symbol_bits: int = 1  # `hard` counts errors in symbols, and so does d
+    is_in_order: bool = True  # or else an order may part a symbol's bits
 
     @classmethod
     def of(cls, code: Code) -> "CodeParameters":
-        first = code.linear.is_message_first
-        if code.linear.symbol_bits > 1:  # an order may part a symbol's bits
-            first = np.array_equal(code.sent_at, np.arange(code.n))
-        return cls(code.n, code.k, code.d_min, first, code.linear.symbol_bits)
+        linear = code.linear
+        is_in_order = code.is_in_order or linear.symbol_bits == 1
+        return cls(
+            code.n, code.k, code.d_min, linear.is_message_first, linear.symbol_bits, is_in_order
+        )
 
     @property
     def is_spc(self) -> bool:
@@ -53,8 +56,20 @@ class Rates:
     ber: float | None = None
 
 
-def exact(params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> Rates:
-    search = _search(params, decoder, link)
+def exact_for(decoder: Decoder, link: Conditions, ebn0_db: float) -> Rates:
+    params = CodeParameters.of(decoder.code)
+    return exact(params, decoder.spec, decoder.plan.claims.guarantee, link, ebn0_db)
+
+
+def exact(
+    params: CodeParameters,
+    decoder: DecoderSpec,
+    guarantee: Guarantee,
+    link: Conditions,
+    ebn0_db: float,
+) -> Rates:
+    """From what a results file keeps of a code and a plan."""
+    search = _search(decoder, guarantee, link)
     if search == "hard" and params.symbol_bits > 1 and link.depth == 1:
         return _hard_on_whole_fades(params, link, ebn0_db)
     snr = symbol_snr(params, link, ebn0_db)
@@ -96,8 +111,9 @@ def matched_bit_channel(
     return bit_channel(params, receiver, link, ebn0_db)
 
 
-def union_bound(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float) -> float:
+def union_bound(decoder: Decoder, link: Conditions, ebn0_db: float) -> float:
     """An upper bound on the WER of maximum likelihood, from soft values or from gains."""
+    code = decoder.code
     params = CodeParameters.of(code)
     counts = code.weight_distribution
     bit = matched_bit_channel(params, receiver_of(decoder.reliability), link, ebn0_db)
@@ -111,24 +127,21 @@ def union_bound(code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: flo
     return math.exp(min(0.0, np.logaddexp.reduce(terms[1:])))
 
 
-def paper_bound(
-    params: CodeParameters, decoder: DecoderSpec, link: Conditions, ebn0_db: float
-) -> float | None:
+def paper_bound(decoder: Decoder, link: Conditions, ebn0_db: float) -> float | None:
     """The paper's bound on the WER, on the paper's link."""
+    params = CodeParameters.of(decoder.code)
+    guarantee = decoder.plan.claims.guarantee
     if not (link.modem.is_bpsk and _is_rayleigh(link) and link.knows_gains and link.is_gaussian):
         return None
     if params.symbol_bits > 1:
         return None
     g = symbol_snr(params, link, ebn0_db).background
-    if decoder.guarantee is Guarantee.WITHIN_T:
-        return exact(params, decoder, link, ebn0_db).wer
-    if decoder.guarantee is Guarantee.LIKELIEST and decoder.reliability == "soft":
+    if Guarantee.LIKELIEST in guarantee and decoder.reliability == "soft":
         return bounds.paper_soft(params.k, params.d, g)
-    return (
-        bounds.paper_flip(params.n, g)
-        if decoder.guarantee is Guarantee.WEAKEST and params.is_spc
-        else None
-    )
+    if Guarantee.WITHIN_T in guarantee:
+        return exact_for(decoder, link, ebn0_db).wer
+    is_paper = Guarantee.WEAKEST in guarantee and params.is_spc
+    return bounds.paper_flip(params.n, g) if is_paper else None
 
 
 def symbol_snr(params: CodeParameters, link: Conditions, ebn0_db: float) -> Snr:
@@ -170,15 +183,12 @@ def _is_rayleigh(link: Conditions) -> bool:
     return link.channel.fading in (RAYLEIGH, Nakagami(1.0))
 
 
-def _search(params: CodeParameters, decoder: DecoderSpec, link: Conditions) -> str:
-    """The search with a formula that this decoder comes to on this code."""
+def _search(decoder: DecoderSpec, guarantee: Guarantee, link: Conditions) -> str:
+    """The search with a formula that this decoder comes to on its code."""
     soft = decoder.reliability == "soft"
-    guarantee = decoder.guarantee
-    if guarantee is Guarantee.WITHIN_T or (guarantee is Guarantee.WEAKEST and params.d == 1):
+    if Guarantee.WITHIN_T in guarantee and (link.modem.is_binary or not soft):
         return "hard"
-    if decoder.is_wagner and params.k == params.n and (link.modem.is_binary or not soft):
-        return "hard"
-    if guarantee is Guarantee.WEAKEST or (decoder.is_wagner and params.is_spc):
+    if Guarantee.WEAKEST in guarantee:
         return "wagner" if soft else "flip"
     raise NoFormula(f"for {decoder.name} on this code")
 
@@ -196,7 +206,7 @@ def _hard_on_whole_fades(params: CodeParameters, link: Conditions, ebn0_db: floa
     snr = _sample_snr(params, link, ebn0_db)
     samples = link.channel.block_length
     fades, rest = divmod(params.symbol_bits, samples * modem.bits_per_symbol)
-    if rest or link.channel.fade_symbols > samples or not params.message_first:
+    if rest or link.channel.fade_symbols > samples or not params.is_in_order:
         raise NoFormula("when symbols of the code share a fade or a sample")
     if modem.bits_per_symbol > 1 and not modem.is_binary:
         raise NoFormula(f"for {modem.name} without ideal interleaving")

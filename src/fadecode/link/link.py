@@ -11,7 +11,7 @@ import numpy as np
 
 from fadecode.channels.channel import complex_noise
 from fadecode.codes.code import Code
-from fadecode.decoders.algorithm import NO_RELIABILITY
+from fadecode.decoders.search import NO_RELIABILITY
 from fadecode.link.arrangement import Arrangement, Direct, RowColumn, Shuffled
 from fadecode.link.conditions import Conditions
 from fadecode.link.estimate import NOTHING, Fades, draw_fades, draw_gains

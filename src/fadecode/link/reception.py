@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fadecode.decoders.algorithm import NO_RELIABILITY, RELIABILITIES
+from fadecode.decoders.search import NO_RELIABILITY, RELIABILITIES
 from fadecode.link.arrangement import Arrangement
 from fadecode.modems.modem import Modem
 from fadecode.numerics.buffers import Buffer

@@ -10,8 +10,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.channels.trace import FEWEST_FADES
-from fadecode.codes.code import Code
-from fadecode.decoders.spec import DecoderSpec
+from fadecode.decoders.decoder import Decoder
 from fadecode.link.conditions import Conditions
 
 _MOST_ON_ZEROS = 0.2
@@ -36,12 +35,10 @@ class Recording:
         return None
 
 
-def recording(
-    code: Code, decoder: DecoderSpec, link: Conditions, ebn0_db: float
-) -> Recording | None:
+def recording(decoder: Decoder, link: Conditions, ebn0_db: float) -> Recording | None:
     """None if nothing of the link is recorded."""
+    code = decoder.code
     n = code.n
-    order = decoder.diversity_order(code.d_min) or code.d_min
     noise_var = link.noise_var(code.rate, ebn0_db)
     amplitudes = link.channel.recorded
     if link.noise.recorded is not None:
@@ -54,7 +51,7 @@ def recording(
         return None
     if link.channel.memoryless:  # then any fade may meet any other
         return _fades_among(amplitudes, link, 1, 1, noise_var)
-    return _fades_among(amplitudes, link, n, order, noise_var)
+    return _fades_among(amplitudes, link, n, decoder.diversity_order or code.d_min, noise_var)
 
 
 def _fades_among(

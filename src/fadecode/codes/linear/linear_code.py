@@ -78,11 +78,13 @@ class LinearCode:
         failed = map_words("words", words, 1, self.checker.any_nonzero)
         return np.equal(failed[..., 0], 0)
 
-    def passes(self, lanes: Array, out: Array) -> Array:
-        """Set `out`, a uint8 a lane, where the lane holds a codeword."""
-        self.checker.any_nonzero(lanes, out[None])
-        out[:] = out == 0
-        return out
+    def passes(self, lanes: Array) -> Array:
+        """The same for (n, lanes) bits."""
+        count = lanes.shape[1]
+        whole = np.pad(lanes, ((0, 0), (0, -count % 8))) if count % 8 else lanes
+        failed = np.empty((1, whole.shape[1]), np.uint8)
+        self.checker.any_nonzero(whole, failed)
+        return np.asarray(failed[0, :count] == 0)
 
     def without_leading(self, count: int) -> "LinearCode | None":
         """The code shortened by so many message bits, if its family has that code too."""
@@ -98,6 +100,14 @@ class LinearCode:
         if self.d_min > lower:
             return "given"
         return "exact" if self.lightest_seen() == lower else "lower bound"
+
+    @property
+    def known_distance(self) -> int | None:
+        """The minimum distance in bits, if more is known of it than a bound."""
+        if self.d_min_kind != "lower bound":
+            return self.d_min
+        counts = self.weight_distribution
+        return next(weight for weight in range(1, self.n + 1) if counts[weight]) if counts else None
 
     @cached_property
     def weight_distribution(self) -> tuple[int, ...] | None:

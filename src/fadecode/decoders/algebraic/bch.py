@@ -11,6 +11,7 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.polynomial import field_powers
 from fadecode.codes.structures.structure import PARITY_BIT, BchRoots
 from fadecode.decoders.algebraic.error_locator import berlekamp_massey
+from fadecode.decoders.search import Decoded
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.elimination import any_in_lane
@@ -44,12 +45,14 @@ class BchDecoder:
         parity_bit = int(is_parity.argmax()) if is_parity.any() else -1
         self._layout = _Layout(roots.t, stride, exponents, parity_bit)
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        np.copyto(out, bits)
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        np.copyto(out.words, bits)
         work = self._polynomials(4, 2 * self._layout.t + 2)
-        _correct(self._sums.syndromes(bits), self._layout, self._field, work, out)
+        _correct(self._sums.syndromes(bits), self._layout, self._field, work, out.words)
         # The code may be only a part of the BCH code.
-        np.copyto(out, bits, where=self._checks.syndromes(out).any(axis=0))
+        out.found[:] = ~self._checks.syndromes(out.words).any(axis=0)
+        out.work.fill(1)
+        np.copyto(out.words, bits, where=out.found == 0)
 
 
 @inline

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,11 +10,15 @@ import numpy as np
 from fadecode.codes.linear.changes import MotherCode
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algebraic.bch import BchDecoder
-from fadecode.decoders.algebraic.mother_decoder import ThroughMother
 from fadecode.decoders.algebraic.reed_muller import ReedMuller
+from fadecode.decoders.algebraic.reed_solomon import SymbolErrors, has_symbols, symbols_plan
 from fadecode.decoders.algebraic.syndrome_table import SyndromeTable
-from fadecode.decoders.algorithm import Algorithm, Claims, Guarantee, Search, keep_bits, too_long
+from fadecode.decoders.algebraic.through_mother import ThroughMother
+from fadecode.decoders.algorithm import Algorithm
+from fadecode.decoders.detection import detection
 from fadecode.decoders.ordered.osd import OrderedSearch
+from fadecode.decoders.plan import Claims, Guarantee, Plan, refused, too_long
+from fadecode.decoders.search import Decoded, Search
 from fadecode.numerics.jit import Array
 
 _QUICK_TABLE = 1 << 16
@@ -21,26 +26,27 @@ _LARGEST_TABLE = 1 << 22
 _MOST_CANDIDATES = 1 << 27
 
 
-def bounded_distance(code: LinearCode) -> Search:
-    build = _method(code)
-    assert build is not None
-    return build()
-
-
-def refusal(code: LinearCode) -> str | None:
-    if code.d_min < 3 or (not too_long(code) and _method(code)):
-        return None
-    return too_long(code) or (
-        f"{code.name} has too many patterns of up to {(code.d_min - 1) // 2} errors to search, and "
-        "no algebraic decoder; for bits alone, put hard- before another search"
-    )
-
-
-def _method(code: LinearCode) -> Callable[[], Search] | None:
+def hard_plan(code: LinearCode) -> Plan:
+    if has_symbols(code):
+        claims = _CLAIMS if code.symbol_bits > 1 else Claims(is_scale_free=True)
+        return symbols_plan(code, "Reed-Solomon", SymbolErrors, claims)
     t = (code.d_min - 1) // 2
-    structure = code.structure
     if t == 0:
-        return lambda: keep_bits
+        plan = detection(code, _CLAIMS)
+    elif build := not too_long(code) and _method(code, t):
+        plan = Plan("bounded distance", build, _CLAIMS)
+    else:
+        too_many = (
+            f"{code.name} has too many patterns of up to {t} errors to search, and no algebraic "
+            "decoder; for bits alone, put hard- before another search"
+        )
+        plan = refused(too_long(code) or too_many, _CLAIMS)
+    return replace(plan, uses_distance=True)
+
+
+def _method(code: LinearCode, t: int) -> Callable[[], Search] | None:
+    """They all give the same word."""
+    structure = code.structure
     table_size = _patterns(code.n, t) if code.n - code.k <= 64 else math.inf
     if table_size > _QUICK_TABLE and structure.bch is not None and structure.bch.t == t:
         return partial(BchDecoder, code, structure.bch)
@@ -49,9 +55,10 @@ def _method(code: LinearCode) -> Callable[[], Search] | None:
     if table_size <= max(_QUICK_TABLE, _LARGEST_TABLE):
         return partial(SyndromeTable, code, t)
     mother = code.offers(MotherCode)
-    is_in_reach = mother and 2 * t + mother.matching.erased.size < mother.code.d_min
-    if mother and is_in_reach and (build := _method(mother.code)):
-        return lambda: ThroughMother(code, build())
+    if mother and 2 * t + mother.matching.erased.size < mother.code.d_min:
+        plan = hard_plan(mother.code)
+        if not plan.refusal:
+            return partial(ThroughMother, code, mother.matching, plan, t)
     return partial(_InformationSet, code, t) if _patterns(code.k, t) <= _MOST_CANDIDATES else None
 
 
@@ -65,20 +72,13 @@ class _InformationSet:
     def __init__(self, code: LinearCode, t: int) -> None:
         self._search = OrderedSearch(code, t, costliest=t + 1)
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         self._search(bits, np.ones(bits.shape, np.float32), out)
 
 
-def _diversity_order(d: int) -> int:
-    return (d + 1) // 2
+def _diversity_order(code: LinearCode) -> int:
+    return (code.d_min + 1) // 2
 
 
-HARD = Algorithm(
-    "hard",
-    "up to t errors, from the bits alone",
-    bounded_distance,
-    reliability="none",
-    refusal=refusal,
-    uses_distance=True,
-    claims=Claims(Guarantee.WITHIN_T, _diversity_order, fails_by_rank=True, is_scale_free=True),
-)
+_CLAIMS = Claims(Guarantee.WITHIN_T, _diversity_order, fails_by_rank=True, is_scale_free=True)
+HARD = Algorithm("hard", "up to t errors, from the bits alone", hard_plan, reliability="none")

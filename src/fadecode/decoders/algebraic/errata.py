@@ -1,8 +1,20 @@
 """Errors and erasures in Reed-Solomon words, for all numbers of erasures in one pass.
 
+The code's roots are beta^b .. beta^(b + r - 1), where r = N - K. Position i has the locator
+X = beta^(N - 1 - i). For a received word R(x) whose errata have the values Y:
+
+    syndromes        S_j = R(beta^(b + j)) = sum of Y X^(b + j),     S(x) = sum of S_j x^j
+    error locator    Lambda(x) = product of (1 - X x) over the e errors
+    erasure locator  Gamma(x) = product of (1 - X x) over the s erasures
+    errata locator   Psi(x) = Lambda(x) Gamma(x)
+    key equation     Omega(x) = S(x) Psi(x) mod x^r,     of degree below e + s
+    Forney (1965)    Y = X^(1 - b) Omega(1/X) / Psi'(1/X) = X^-b Omega(1/X) / Psi_odd(1/X)
+
+The last step holds since x Psi'(x) keeps just the odd terms of Psi in a field of characteristic 2.
+
 Berlekamp-Massey leaves two error locators, of which all solutions of the key equation are made.
-Each erasure gives one of them a root, which moves to the erasure locator (Koetter, 1996). With s
-erasures, the shorter one locates e errors if 2 e + s <= N - K. Forney (1965) gives their values.
+Each erasure gives one of them a root, which moves from Lambda to Gamma (Koetter, 1996). The shorter
+one is then the true Lambda if 2 e + s <= r.
 """
 
 from typing import NamedTuple
@@ -12,6 +24,7 @@ import numpy as np
 from fadecode.codes.families.reed_solomon import ReedSolomon
 from fadecode.decoders.algebraic.error_locator import berlekamp_massey
 from fadecode.decoders.algebraic.evaluation import Terms, value_at, values_from
+from fadecode.decoders.search import Decoded
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.galois import Field, log_ratio, times
 from fadecode.numerics.jit import Array, inline, kernel, lowest_one
@@ -23,7 +36,7 @@ class _Tables(NamedTuple):
     field: Field
     at_roots: Terms  # of the code; a coefficient is a symbol as it is sent
     at_positions: Terms  # at the inverse of each position's locator X
-    forney_logs: Array  # of X^-first
+    forney_logs: Array  # of X^-b
     symbol_of: Array
     length: int
     checks: int
@@ -31,15 +44,15 @@ class _Tables(NamedTuple):
 
 
 class _Space(NamedTuple):
-    syndromes: Array
-    error_locators: Array  # two, each lowest coefficient first
+    syndromes: Array  # S
+    error_locators: Array  # two candidates for Lambda, each lowest coefficient first
     lengths: Array  # of each
     is_new: Array  # or else it has only lost roots since it was tried, and gives the same word
-    erasure_locator: Array
-    errata_locator: Array
-    evaluator: Array
-    numerators: Array  # of Forney's formula, at each position
-    denominators: Array
+    erasure_locator: Array  # Gamma
+    errata_locator: Array  # Psi
+    evaluator: Array  # Omega
+    numerators: Array  # Omega(1/X), at each position
+    denominators: Array  # Psi_odd(1/X)
     found: Array  # a candidate's positions, above their errors
     best: Array
 
@@ -66,10 +79,10 @@ class ErrataDecoder:
         self._work = PerThread(lambda: _Space._make(np.empty(x, np.uint16) for x in shapes))
 
     def decode(
-        self, bits: Array, reliability: Array, erasures: Array, fewest: int, out: Array
+        self, bits: Array, reliability: Array, erasures: Array, fewest: int, out: Decoded
     ) -> None:
         """`erasures` is (ranks, lanes). Each count of them from `fewest` on gives a candidate."""
-        np.copyto(out, bits)
+        np.copyto(out.words, bits)
         remainders = self._checker.remainders(bits)
         _decode(remainders, reliability, erasures, fewest, self._tables, self._work.space, out)
 
@@ -82,16 +95,20 @@ def _decode(
     fewest: int,
     tables: _Tables,
     space: _Space,
-    out: Array,
+    out: Decoded,
 ) -> None:
     m = tables.symbol_bits
-    for lane in range(out.shape[1]):
+    for lane in range(out.found.size):
+        out.found[lane] = 1
+        out.work[lane] = 1
         if _find_syndromes(remainders[lane], tables, space):
-            count = _likeliest_errata(reliability, erasures, fewest, lane, tables, space)
+            count, tried = _likeliest_errata(reliability, erasures, fewest, lane, tables, space)
+            out.found[lane] = count > 0
+            out.work[lane] = max(tried, 1)
             for i in range(count):
                 last = (space.best[0, i] + 1) * m - 1
                 for bit in range(m):
-                    out[np.uint64(last - bit), lane] ^= space.best[1, i] >> bit & 1
+                    out.words[np.uint64(last - bit), lane] ^= space.best[1, i] >> bit & 1
 
 
 @inline
@@ -111,16 +128,18 @@ def _find_syndromes(remainder: Array, tables: _Tables, space: _Space) -> bool:
 @inline
 def _likeliest_errata(
     reliability: Array, erasures: Array, fewest: int, lane: int, tables: _Tables, space: _Space
-) -> int:
-    """Leaves them in `space.best`, and gives their number."""
+) -> tuple[int, int]:
+    """Leaves them in `space.best`. Gives their number, and how many locators it tried."""
     _start(tables, space)
     least = np.inf
+    tried = 0
     count = 0
     for erased in range(len(erasures) + 1):
         short = int(space.lengths[1] < space.lengths[0])
         length = int(np.int64(space.lengths[short]))
         if space.is_new[short] and erased >= fewest and length < space.lengths[1 - short]:
             space.is_new[short] = False
+            tried += 1
             if _find_errata(space.error_locators[short], length, erased, tables, space):
                 cost = _cost(reliability, lane, length + erased, tables.symbol_bits, space.found)
                 if cost < least:
@@ -132,7 +151,7 @@ def _likeliest_errata(
         if erased == len(erasures) or (length == 0 and erased >= fewest):
             break
         _erase(erasures[erased, lane], erased, short, tables, space)
-    return count
+    return count, tried
 
 
 @inline
@@ -151,6 +170,7 @@ def _start(tables: _Tables, space: _Space) -> None:
 
 @inline
 def _erase(position: int, earlier: int, short: int, tables: _Tables, space: _Space) -> None:
+    """Make one locator vanish at 1/X, by adding a multiple of the other; then move that root."""
     field = tables.field
     locators = space.error_locators
     lengths = space.lengths
@@ -214,7 +234,7 @@ def _find_errata(errors: Array, length: int, erased: int, tables: _Tables, space
 
 @inline
 def _chien_search(locator: Array, length: int, tables: _Tables, space: _Space) -> bool:
-    """Whether it has as many roots as its length."""
+    """Whether it has as many roots 1/X as its length: there its odd and even terms are equal."""
     terms = tables.at_positions
     positions = space.found[0]
     count = 0

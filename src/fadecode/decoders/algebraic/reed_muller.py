@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fadecode.decoders.search import Decoded
 from fadecode.numerics.jit import Array
 
 
@@ -10,10 +11,11 @@ class ReedMuller:
         self._order = order
         self._t = t
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         decoded = _decode(1 - 2 * bits.astype(np.int16), self._order) < 0
-        near = np.count_nonzero(decoded != bits, axis=0) <= self._t
-        np.copyto(out, np.where(near, decoded, bits))
+        out.found[:] = np.count_nonzero(decoded != bits, axis=0) <= self._t
+        out.words[:] = np.where(out.found, decoded, bits)
+        out.work.fill(1)
 
 
 def _decode(votes: Array, order: int) -> Array:

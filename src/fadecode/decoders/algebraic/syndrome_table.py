@@ -3,6 +3,7 @@
 import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.decoders.search import Decoded
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.jit import Array, Scalar, kernel
 
@@ -37,18 +38,20 @@ class SyndromeTable:
             ).astype(np.int32),
         )
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        np.copyto(out, bits)
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        np.copyto(out.words, bits)
+        out.work.fill(1)
         _look_up(self._checks.syndromes(bits)[0], self._sums, self._first, self._patterns, out)
 
 
 @kernel
 def _look_up(
-    syndrome: Array, sums: Array, first: tuple[Scalar, Array], patterns: Array, out: Array
+    syndrome: Array, sums: Array, first: tuple[Scalar, Array], patterns: Array, out: Decoded
 ) -> None:
     shift, starts = first
     for lane in range(syndrome.size):
         wanted = syndrome[lane]
+        out.found[lane] = not wanted
         if not wanted:
             continue
         low = int(np.int64(starts[wanted >> shift]))
@@ -58,6 +61,7 @@ def _look_up(
             low += half * (sums[np.uint64(low + half)] <= wanted)
             size -= half
         if size and sums[low] == wanted:
+            out.found[lane] = 1
             for position in patterns[low]:
                 if position >= 0:
-                    out[position, lane] ^= 1
+                    out.words[position, lane] ^= 1

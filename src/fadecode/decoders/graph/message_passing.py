@@ -14,10 +14,11 @@ from fadecode.codes.linear.concatenation import outer_checks
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import TannerGraph
 from fadecode.codes.structures.rate_matching import RateMatching
-from fadecode.decoders.algorithm import Algorithm, Argument, Claims, too_long
+from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.ordered.osd import OrderedSearch
+from fadecode.decoders.plan import Claims, Plan, refused, too_long
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
-from fadecode.errors import InputError
+from fadecode.decoders.search import Decoded
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.fastmath import exp_minus, minus_log
 from fadecode.numerics.jit import Array, inline, interleaved, kernel
@@ -78,10 +79,6 @@ def _space(checks: SparseRows) -> _Space:
     )
 
 
-def graph_of(code: LinearCode) -> TannerGraph:
-    return _mother_graph(code).with_parity_checks()
-
-
 def _mother_graph(code: LinearCode) -> TannerGraph:
     """The code's own graph, or else that of its mother code's H."""
     if graph := code.offers(TannerGraph):
@@ -91,20 +88,17 @@ def _mother_graph(code: LinearCode) -> TannerGraph:
     return TannerGraph(checks, matching)
 
 
-def _lacks_outer_code(code: LinearCode) -> bool:
-    return bool(code.offers(TannerGraph) and code.concatenation)
-
-
 class MessagePassing:
     def __init__(
         self,
-        is_sum_product: bool,
         code: LinearCode,
+        graph: TannerGraph,
+        is_sum_product: bool,
         iterations: int,
         schedule: str,
         osd: int | None,
     ) -> None:
-        checks, matching, core = graph_of(code)
+        checks, matching, core = graph
         stop = checks
         decided = 0
         self._later_checks = None
@@ -125,41 +119,43 @@ class MessagePassing:
             decided=decided,
         )
         self._source = matching.source
-        self._recovery = RateRecovery(matching, code if _lacks_outer_code(code) else None)
+        self._recovery = RateRecovery(code, matching, _has_every_check(code))
         self._work = PerThread(lambda: _space(checks))
-        if osd is not None and (reason := too_long(code)):
-            raise InputError(f"osd= cannot finish it: {reason}")
         self._finish = None if osd is None else OrderedSearch(code, osd)
 
-    def beliefs(self, bits: Array, reliability: Array) -> tuple[Array, Array]:
-        """The last LLRs of the mother words, and whether their signs pass the graph's checks."""
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         llr = self._recovery.llrs(bits, reliability)
-        found = np.empty(bits.shape[1], np.uint8)
-        _propagate(llr, self.rule, self._work.space, found)
+        _propagate(llr, self.rule, self._work.space, out)
+        if out.posterior.size:
+            np.take(llr, self._source, 0, out.posterior)
         if self._later_checks:
-            _complete(self._later_checks.starts, self._later_checks.columns, found, llr)
-        return llr, found
-
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        llr, found = self.beliefs(bits, reliability)
-        self._recovery.words(llr, found, bits, out)
-        if self._finish and (failed := np.flatnonzero(found == 0)).size:
+            _complete(self._later_checks.starts, self._later_checks.columns, out.found, llr)
+        self._recovery.words(llr, bits, out)
+        if self._finish and (failed := np.flatnonzero(out.found == 0)).size:
             given = (np.take(x, failed, axis=1) for x in (bits, reliability, llr[self._source]))
-            out[:, failed] = _likelier(self._finish, *given)
+            out.words[:, failed] = _likelier(self._finish, *given)
+            out.found[failed] = 1
+
+
+def _has_every_check(code: LinearCode) -> bool:
+    """A code's own graph leaves out the dense checks of its CRC."""
+    return not (code.offers(TannerGraph) and code.concatenation)
 
 
 def _likelier(search: OrderedSearch, bits: Array, reliability: Array, belief: Array) -> Array:
     """Beliefs that have not settled may mislead, so the search also starts from the channel."""
-    first = np.empty_like(bits)
-    second = np.empty_like(bits)
+    first = Decoded.like(bits)
+    second = Decoded.like(bits)
     search(bits, reliability, first)
     search((belief < 0).view(np.uint8), np.abs(belief).astype(reliability.dtype), second)
-    costs = [np.sum(reliability, axis=0, dtype=float, where=x != bits) for x in (first, second)]
-    return np.where(costs[1] < costs[0], second, first)
+    costs = [
+        np.sum(reliability, axis=0, dtype=float, where=x.words != bits) for x in (first, second)
+    ]
+    return np.where(costs[1] < costs[0], second.words, first.words)
 
 
 @kernel
-def _propagate(llr: Array, rule: Rule, space: _Space, found: Array) -> None:
+def _propagate(llr: Array, rule: Rule, space: _Space, out: Decoded) -> None:
     """The beliefs take the place of the LLRs."""
     size, words = llr.shape
     waiting = 0
@@ -184,7 +180,8 @@ def _propagate(llr: Array, rule: Rule, space: _Space, found: Array) -> None:
             space.age[lane] += word >= 0
             if word >= 0 and ((passes and rule.stops_early) or space.age[lane] == rule.iterations):
                 _copy_word(space.belief[lane:], WIDTH, llr.reshape(-1)[word:], words, size)
-                found[word] = passes
+                out.found[word] = passes
+                out.work[word] = space.age[lane]
                 space.word[lane] = -1
                 space.age[lane] = 0
                 busy = busy - 1
@@ -287,15 +284,10 @@ def _complete(starts: Array, columns: Array, found: Array, llr: Array) -> None:
                 own[lane] = -own[lane] if found[lane] & (other[lane] < 0) else own[lane]
 
 
-def _needs_graph(code: LinearCode) -> str | None:
-    return None if code.sparse_checks or code.offers(TannerGraph) else too_long(code)
-
-
-def _dense_graph(code: LinearCode, *_: object) -> str | None:
+def _dense_graph(checks: SparseRows) -> str | None:
     """Message passing takes its inputs to be independent, which short cycles make false."""
     from scipy.sparse import csr_array, triu
 
-    checks = _mother_graph(code).checks
     if not checks.columns.size:
         return None
     matrix = csr_array((np.ones(checks.columns.size), checks.columns, checks.starts))
@@ -306,26 +298,36 @@ def _dense_graph(code: LinearCode, *_: object) -> str | None:
     return f"passes messages on a dense H, with {cycles} cycles of length 4; osd suits it better"
 
 
-def _graph_identity(code: LinearCode) -> object:
-    graph = graph_of(code)
-    return graph.checks, graph.matching[:3], not _lacks_outer_code(code)
+def _plan(
+    is_sum_product: bool, code: LinearCode, iterations: int, schedule: str, osd: int | None
+) -> Plan:
+    if not (code.sparse_checks or code.offers(TannerGraph)) and (reason := too_long(code)):
+        return refused(reason)
+    if osd is not None and (reason := too_long(code)):
+        return refused(f"osd= cannot finish it: {reason}")
+    mother = _mother_graph(code)
+    graph = mother.with_parity_checks()
+    return Plan(
+        "message passing",
+        partial(MessagePassing, code, graph, is_sum_product, iterations, schedule, osd),
+        Claims(finds_a_codeword=osd is not None, is_scale_free=not is_sum_product),
+        caveat=_dense_graph(mother.checks),
+        form=(graph.checks, graph.matching[:3], _has_every_check(code)),
+        gives_posterior=True,
+    )
 
 
 def _algorithm(name: str, meaning: str, is_sum_product: bool) -> Algorithm:
     return Algorithm(
         name,
         f"{meaning}; keys schedule=layered and osd=ORDER",
-        partial(MessagePassing, is_sum_product),
+        partial(_plan, is_sum_product),
         (
             Argument("ITERATIONS", range(1, 10_001)),
             Argument("schedule", ("flooding", "layered"), "flooding"),
             Argument("osd", range(10**9 + 1)),
         ),
         examples=(":5", ":5,schedule=layered,osd=1"),
-        refusal=_needs_graph,
-        caveat=_dense_graph,
-        form=_graph_identity,
-        claims=Claims(is_scale_free=not is_sum_product),
     )
 
 

@@ -1,17 +1,16 @@
 """Basic ORBGRAND (Duffy, An and Medard, 2022): guess error patterns by rising logistic weight."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.decoders.algorithm import Algorithm, Argument, Claims
-from fadecode.decoders.soft_output.estimate import (
-    depth,
-    log_chance,
-    odds_against,
-    random_competitors,
-)
+from fadecode.decoders.algorithm import Algorithm, Argument
+from fadecode.decoders.ordered.wagner import one_check_or_none
+from fadecode.decoders.plan import Claims, Plan, too_long
+from fadecode.decoders.random_code import depth, log_chance, odds_against, random_competitors
+from fadecode.decoders.search import Decoded
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, any_in_lane, rank_lane
@@ -50,21 +49,16 @@ class Orbgrand:
             )
         )
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        self._run(bits, reliability, out, 0)
-
-    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
-        """Any pattern that it has not asked about may be a codeword."""
-        asked = self._run(bits, log_odds, out, depth(self._code.distance_bounds[0]))
-        searched = asked * np.exp(log_chance(log_odds))
-        return random_competitors(self._code, odds_against(bits, log_odds, out), searched)
-
-    def _run(self, bits: Array, reliability: Array, out: Array, far: int) -> Array:
-        np.copyto(out, bits)
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        np.copyto(out.words, bits)
         checks = (self._checks.columns, self._checks.syndromes(bits))
+        far = depth(self._code.distance_bounds[0]) if out.competitors.size else 0
         asked = np.zeros(bits.shape[1])
         _guess(checks, reliability, self._guesses, self._work.space, far, asked, out)
-        return asked
+        if far:  # any pattern that it has not asked about may be a codeword
+            searched = asked * np.exp(log_chance(reliability))
+            against = odds_against(bits, reliability, out.words)
+            out.competitors[:] = random_competitors(self._code, against, searched)
 
 
 def guess_order(n: int, queries: int) -> Guesses:
@@ -95,7 +89,7 @@ def _guess(
     space: _Space,
     far: int,
     asked: Array,
-    out: Array,
+    out: Decoded,
 ) -> None:
     """Only the first 64 checks are kept for each pattern; a hit then takes the others.
 
@@ -105,8 +99,10 @@ def _guess(
     ranking, ranked, remainder = space[:3]
     order = space.ranking.order
     columns, syndrome = checks
-    for lane in range(out.shape[1]):
-        if not any_in_lane(syndrome, lane):
+    for lane in range(out.found.size):
+        out.found[lane] = not any_in_lane(syndrome, lane)
+        out.work[lane] = 1 if out.found[lane] else ranks.size
+        if out.found[lane]:
             continue
         rank_lane(reliability, lane, ranked.size, ranking)
         for rank in range(ranked.size):
@@ -115,9 +111,11 @@ def _guess(
         for query in range(1, ranks.size):
             rest = remainder[query] = remainder[parents[query]] ^ ranked[ranks[query]]
             if not rest and _passes_rest(columns, syndrome, lane, guesses, order, query):
+                out.found[lane] = 1
+                out.work[lane] = query + 1
                 link = query
                 while link:
-                    out[order[ranks[link]], lane] ^= 1
+                    out.words[order[ranks[link]], lane] ^= 1
                     link = int(np.int64(parents[link]))
                 if far:
                     asked[lane] = _odds_asked(guesses, space, query, far)
@@ -174,16 +172,25 @@ def _too_many_checks(code: LinearCode, queries: int) -> str | None:
     return f"guesses {queries} of 2^{checks} syndromes, so it often gives up; osd suits it better"
 
 
-def _diversity_order(d: int, queries: int) -> int | None:
-    return d if d <= 2 else None
+def _plan(code: LinearCode, queries: int) -> Plan:
+    return one_check_or_none(code) or Plan(
+        "ORBGRAND",
+        partial(Orbgrand, code, queries),
+        Claims(diversity_order=_diversity_order, fails_by_rank=True, is_scale_free=True),
+        refusal=too_long(code),
+        caveat=_too_many_checks(code, queries),
+        gives_competitors=True,
+    )
+
+
+def _diversity_order(code: LinearCode) -> int | None:
+    return code.known_distance if code.known_distance in (1, 2) else None
 
 
 ORBGRAND = Algorithm(
     "orbgrand",
     "guesses by rank; key queries=100000",
-    Orbgrand,
+    _plan,
     (Argument("queries", range(2, 10**7 + 1), 100_000),),
     examples=(":queries=2000",),
-    caveat=_too_many_checks,
-    claims=Claims(None, _diversity_order, is_wagner=True, fails_by_rank=True, is_scale_free=True),
 )

@@ -7,14 +7,18 @@ With no limit on the order, this is therefore exact maximum likelihood.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.decoders.algorithm import Algorithm, Argument, Claims, full_diversity
-from fadecode.decoders.soft_output.estimate import log_chance, log_density, odds_against
+from fadecode.decoders.algorithm import Algorithm, Argument
+from fadecode.decoders.ordered.wagner import one_check_or_none
+from fadecode.decoders.plan import Claims, Plan, full_diversity, too_long
+from fadecode.decoders.random_code import log_chance, log_density, odds_against
+from fadecode.decoders.search import Decoded
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer, PerThread, aligned
 from fadecode.numerics.elimination import (
@@ -104,37 +108,34 @@ def _space(n: int, k: int, words: int) -> _Space:
 
 
 class OrderedSearch:
-    def __init__(self, code: LinearCode, order: int, costliest: float = np.inf) -> None:
+    def __init__(
+        self, code: LinearCode, order: int, costliest: float = np.inf, budget: int = 2**62
+    ) -> None:
+        """It gives up on a word that costs `costliest`, or takes over `budget` candidates."""
         self._checks = Checks(code.H)
         self._density = log_density(code)
         self._competitors = Buffer(np.float64)
         proved = code.distance_bounds[0]  # a user's figure is no proof
-        self.limits = _Limits(min(order, code.k), proved, float(costliest), 2**62)
+        self.limits = _Limits(min(order, code.k), proved, float(costliest), budget)
         self._work = PerThread(lambda: _space(code.n, code.k, len(self._checks.columns)))
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        self.run(bits, reliability, out, self.limits)
-
-    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
-        """The other candidates, and at random those with more errors in the basis than it tried."""
-        margin = _MARGINS[min(self.limits.order, len(_MARGINS) - 1)]
-        seen, untried = self.run(bits, log_odds, out, self.limits._replace(margin=margin))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            unseen = self._density + np.log(untried) - log_chance(odds_against(bits, log_odds, out))
-            return np.asarray(np.logaddexp(np.log(seen), unseen))
-
-    def run(self, bits: Array, reliability: Array, out: Array, limits: _Limits) -> Array:
-        """(2, lanes): the odds of the competitors seen, and the chance of an untried basis pattern.
-
-        The first is NaN for a clean word, and infinite past the budget.
-        """
-        np.copyto(out, bits)
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        """Its competitors are the other candidates, and at random the patterns left untried."""
+        np.copyto(out.words, bits)
+        limits = self.limits
+        if out.competitors.size:
+            limits = limits._replace(margin=_MARGINS[min(limits.order, len(_MARGINS) - 1)])
         checks = self._checks
-        competitors = self._competitors(2, bits.shape[1])
+        tried = self._competitors(2, bits.shape[1])
         syndromes = checks.syndromes(bits)
-        space = self._work.space
-        _decode_ordered(checks.columns, syndromes, reliability, limits, space, competitors, out)
-        return competitors
+        _decode_ordered(
+            checks.columns, syndromes, reliability, limits, self._work.space, tried, out
+        )
+        if out.competitors.size:
+            own = log_chance(odds_against(bits, reliability, out.words))
+            with np.errstate(divide="ignore", invalid="ignore"):
+                seen, untried = np.log(tried)
+                out.competitors[:] = np.logaddexp(seen, self._density + untried - own)
 
 
 @kernel
@@ -145,14 +146,16 @@ def _decode_ordered(
     limits: _Limits,
     space: _Space,
     competitors: Array,
-    out: Array,
+    out: Decoded,
 ) -> None:
     ranking, system, basis, trial = space
-    n, lanes = out.shape
+    n, lanes = out.words.shape
     margin = limits.margin
     rows = n + 1 - len(basis.effects)
     for lane in range(lanes):
         competitors[0, lane] = competitors[1, lane] = np.nan
+        out.found[lane] = 1
+        out.work[lane] = 1
         if not any_in_lane(syndrome, lane):
             continue
         rank_lane(reliability, lane, n, ranking)
@@ -175,10 +178,12 @@ def _decode_ordered(
             state = after
             if improved:
                 _mark(size, basis, trial)
-        if state.best < limits.costliest:
+        out.found[lane] = state.best < limits.costliest and state.left >= 0
+        out.work[lane] += limits.budget - state.left
+        if out.found[lane]:
             for i in range(n):
-                out[i, lane] ^= trial.flipped[i]
-        competitors[0, lane] = np.inf if state.left < 0 else state.competitors
+                out.words[i, lane] ^= trial.flipped[i]
+        competitors[0, lane] = state.competitors
         if margin >= 1:
             competitors[1, lane] = _chance_of_more(
                 limits.order, basis.cost[: n - rows], trial.counts
@@ -292,8 +297,8 @@ def _reprocess(
                         too_many = _too_many(basis, size, best + margin)
                         for i in range(size):
                             trial.best[i] = chosen[i]
+                left = left - min(k - first, 8)
                 first = first + 8
-                left = left - 8
         elif (
             first + needed <= k
             and spent[depth] + (sums[first + needed] - sums[first]) + floor < best + margin
@@ -347,17 +352,18 @@ def _mark(size: int, basis: _MostReliableBasis, trial: _Pattern) -> None:
             pattern &= pattern - uint64(1)
 
 
+CLAIMS = Claims(
+    diversity_order=full_diversity, fails_by_rank=True, finds_a_codeword=True, is_scale_free=True
+)
+
+
+def _plan(code: LinearCode, order: int) -> Plan:
+    build = partial(OrderedSearch, code, order)
+    return one_check_or_none(code) or Plan(
+        "OSD", build, CLAIMS, too_long(code), gives_competitors=True
+    )
+
+
 OSD = Algorithm(
-    "osd",
-    "ordered statistics",
-    OrderedSearch,
-    (Argument("ORDER", range(10**9 + 1)),),
-    examples=(":0", ":2"),
-    claims=Claims(
-        diversity_order=full_diversity,
-        is_wagner=True,
-        fails_by_rank=True,
-        finds_a_codeword=True,
-        is_scale_free=True,
-    ),
+    "osd", "ordered statistics", _plan, (Argument("ORDER", range(10**9 + 1)),), (":0", ":2")
 )

@@ -8,10 +8,15 @@ It compares floats by their bit patterns, which sort alike when they are not neg
 import math
 import sys
 from collections.abc import Sized
+from dataclasses import replace
 
 import numpy as np
 from numpy import uint32, uint64
 
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.decoders.detection import detection
+from fadecode.decoders.plan import Claims, Guarantee, Plan, designed_diversity
+from fadecode.decoders.search import Decoded
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, Scalar, count_ones, inline, kernel
 from fadecode.numerics.lanes import as_unsigned
@@ -21,12 +26,30 @@ _TILE = 512
 _LEAST = Buffer()
 _WHERE = Buffer(uint32)
 _ODD = Buffer(np.uint8)
+_CLAIMS = Claims(
+    Guarantee.WEAKEST | Guarantee.LIKELIEST,
+    designed_diversity,
+    fails_by_rank=True,
+    finds_a_codeword=True,
+    is_scale_free=True,
+)
 
 
-def flip_weakest(bits: Array, reliability: Array, out: Array) -> None:
+def one_check_or_none(code: LinearCode) -> Plan | None:
+    """What every search by rank comes to on a single parity check, and with no check at all."""
+    if code.k == code.n:
+        return detection(code, replace(_CLAIMS, guarantee=Guarantee.WITHIN_T | Guarantee.LIKELIEST))
+    if code.k == code.n - 1 and code.d_min == 2:
+        return Plan("Wagner", lambda: flip_weakest, _CLAIMS)
+    return None
+
+
+def flip_weakest(bits: Array, reliability: Array, out: Decoded) -> None:
     patterns = as_unsigned(reliability, reliability.itemsize)
     work = _LEAST.shaped((_TILE,), patterns.dtype), _WHERE(_TILE), _ODD(_TILE)
-    _walk_lanes(bits, patterns, (0,) * (4 if len(bits) >= 4 else 2), *work, out)
+    _walk_lanes(bits, patterns, (0,) * (4 if len(bits) >= 4 else 2), *work, out.words)
+    out.found.fill(1)
+    out.work.fill(1)
 
 
 def flip_weakest_in_rows(bits: Array, reliability: Array, out: Array) -> tuple[int, int]:

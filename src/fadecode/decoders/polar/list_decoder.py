@@ -4,7 +4,7 @@ It works on LLRs, as in Algorithm 3 of Balatsoukas-Stimming, Bastani Parizi and 
 adaptive list is that of Li, Shen and Tse (2012).
 """
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from fadecode.codes.linear.concatenation import outer_checks
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import PolarTree
 from fadecode.decoders.algorithm import Algorithm, Argument
+from fadecode.decoders.plan import Plan, refused
 from fadecode.decoders.polar import schedule
 from fadecode.decoders.polar.competitors import competitor_odds, count_pruned
 from fadecode.decoders.polar.leaves import (
@@ -24,7 +25,7 @@ from fadecode.decoders.polar.leaves import (
 from fadecode.decoders.polar.paths import NEVER, Paths, Tree, empty_paths
 from fadecode.decoders.polar.updates import update_f, update_g, update_partial_sums
 from fadecode.decoders.rate_recovery import RateRecovery
-from fadecode.errors import InputError
+from fadecode.decoders.search import Decoded
 from fadecode.numerics import gf2
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
@@ -41,19 +42,16 @@ from fadecode.numerics.vectors import (
 class ListDecoder:
     """If `adaptive`, the list starts at one path, and doubles for words that fail the CRC."""
 
-    def __init__(self, code: LinearCode, list_size: int = 1, adaptive: int = 0) -> None:
-        tree = code.offers(PolarTree)
-        assert tree is not None
-        if adaptive and not code.concatenation:
-            raise InputError(f"adaptive=1 needs a CRC, which {code.name} lacks")
+    def __init__(self, code: LinearCode, list_size: int, adaptive: int) -> None:
+        tree = code.form(PolarTree)
         size = tree.is_data.size
         self._segments = [slice(i, i + size) for i in range(0, tree.matching.size, size)]
         checks = outer_checks(code, PolarTree)
         seen = [_checks_within(checks, rows) for rows in self._segments]
         self._checks = [gf2.pack(x.T).view(np.int32)[:, 0].copy() for x in seen]
-        outer = code if sum(map(len, seen)) < len(checks) else None
+        sees_all = sum(map(len, seen)) == len(checks)
         # Path metrics grow by log 2 at each unsure leaf, and would swallow fainter LLRs.
-        self._recovery = RateRecovery(tree.matching, outer, faintest=-6)
+        self._recovery = RateRecovery(code, tree.matching, sees_all, faintest=-6)
         message_bits = code.k / len(self._segments)
         self._tree = schedule.scheduled(tree, message_bits, has_metric=True)
         self._pruned_tree = schedule.scheduled(tree, message_bits, has_metric=False)
@@ -61,42 +59,33 @@ class ListDecoder:
         lengths = [*shorter, list_size] if adaptive else [list_size]
         self._work = PerThread(lambda: [empty_paths(size, length) for length in lengths])
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        self._run(bits, reliability, out, False)
-
-    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
-        """The rest of the list, and at random what was dropped from it (Yuan, Duffy and Medard)."""
-        return self._run(bits, log_odds, out, True)
-
-    def _run(self, bits: Array, reliability: Array, out: Array, is_soft_output: bool) -> Array:
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        """Its competitors are the rest of the list, and at random what was dropped from it."""
         llr = self._recovery.llrs(bits, reliability)
+        out.work.fill(0)
         each = [
-            self._decode_segment(llr[rows], checks, is_soft_output)
+            self._decode_segment(llr[rows], checks, out.competitors.size > 0, out.work)
             for rows, checks in zip(self._segments, self._checks, strict=True)
         ]
         competitors = reduce(np.logaddexp, each)
-        self._recovery.words(llr, (competitors < np.inf).view(np.uint8), bits, out)
-        return competitors
+        out.found[:] = competitors < np.inf
+        out.competitors[:] = competitors[: out.competitors.size]
+        self._recovery.words(llr, bits, out)
 
-    def _decode_segment(self, llr: Array, checks: Array, is_soft_output: bool) -> Array:
+    def _decode_segment(self, llr: Array, checks: Array, is_soft: bool, work: Array) -> Array:
         competitors = np.empty(llr.shape[1])
         shortest = self._work.space[0]
-        tree = self._tree if is_soft_output or shortest.span > 1 else self._pruned_tree
-        _decode_list(llr, tree, checks, shortest, is_soft_output, competitors)
+        tree = self._tree if is_soft or shortest.span > 1 else self._pruned_tree
+        _decode_list(llr, tree, checks, shortest, is_soft, competitors)
+        work += shortest.list_size
         for paths in self._work.space[1:]:
             failed = np.flatnonzero(competitors == np.inf)
-            again = aligned((len(llr), failed.size), np.float32)
+            again = np.take(llr, failed, 1, aligned((len(llr), failed.size), np.float32), "clip")
             theirs = competitors[failed]
-            _decode_list(
-                np.take(llr, failed, 1, again, "clip"),
-                self._tree,
-                checks,
-                paths,
-                is_soft_output,
-                theirs,
-            )
+            _decode_list(again, self._tree, checks, paths, is_soft, theirs)
             llr[:, failed] = again
             competitors[failed] = theirs
+            work[failed] += paths.list_size
         return competitors
 
 
@@ -216,21 +205,20 @@ def _final_metrics(paths: Paths, checks: Array) -> None:
         store(paths.sibling_metric, column, where(syndrome != 0, NEVER, total))
 
 
-def _needs_tree(code: LinearCode) -> str | None:
-    return None if code.offers(PolarTree) else "it needs a polar or PAC code"
+def _plan(code: LinearCode, list_size: int = 1, adaptive: int = 0) -> Plan:
+    if not code.offers(PolarTree):
+        return refused("it needs a polar or PAC code")
+    if adaptive and not code.concatenation:
+        return refused(f"adaptive=1 needs a CRC, which {code.name} lacks")
+    build = partial(ListDecoder, code, list_size, adaptive)
+    return Plan("successive cancellation", build, gives_competitors=True)
 
 
-SC = Algorithm(
-    "sc",
-    "successive cancellation, for polar and PAC codes",
-    ListDecoder,
-    refusal=_needs_tree,
-)
+SC = Algorithm("sc", "successive cancellation, for polar and PAC codes", _plan)
 SCL = Algorithm(
     "scl",
     "the same with a list of L, aided by any CRC; key adaptive=1",
-    ListDecoder,
+    _plan,
     (Argument("L", range(1, 257)), Argument("adaptive", range(2), 0)),
     examples=(":4", ":3,adaptive=1"),
-    refusal=_needs_tree,
 )

@@ -2,19 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.decoders.algorithm import Search
-from fadecode.decoders.soft_output.estimate import (
-    log_chance,
-    log_density,
-    odds_against,
-    random_competitors,
-)
+from fadecode.decoders.plan import Plan
+from fadecode.decoders.random_code import log_chance, log_density, odds_against, random_competitors
+from fadecode.decoders.search import Decoded, Search
 from fadecode.decoders.soft_output.exact import exact_competitors
 
 # Branches of a trellis: few enough to prefer to a search's own estimate, and to afford at all.
@@ -47,64 +42,48 @@ class Assessment:
         return np.asarray(1 - self.doubt)
 
 
-@runtime_checkable
-class ListsCompetitors(Protocol):
-    """A search that can estimate its competitors from what it saw on its way."""
-
-    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
-        """Search, and give log of the odds of all other codewords; NaN where it cannot say."""
+def doubt_from(competitors: Array) -> Array:
+    with np.errstate(over="ignore"):
+        return np.asarray(1 / (1 + np.exp(-competitors)))
 
 
 class SoftOutput:
-    def __init__(self, code: LinearCode, search: Search, accept: float, present: float) -> None:
+    """A search that always gives the competitors, and finds no word that it must reject."""
+
+    def __init__(
+        self, code: LinearCode, plan: Plan, search: Search, accept: float, present: float
+    ) -> None:
         self._code = code
         self._search = search
         self._most_doubt = 1 - accept
         self._noise = log_density(code) + math.log((1 - present) / present) if present < 1 else None
         exact = exact_competitors(code)
-        has_estimate = isinstance(search, ListsCompetitors)
-        limit = _CHEAP_TRELLIS if has_estimate else _LARGEST_TRELLIS
+        limit = _CHEAP_TRELLIS if plan.gives_competitors else _LARGEST_TRELLIS
         self._exact = exact if exact and exact.branches <= limit else None
-        self._with_competitors = (
-            search.with_competitors
-            if isinstance(search, ListsCompetitors) and not self._exact
-            else None
-        )
+        self.is_exact = self._exact is not None
+        self.is_from_the_search = plan.gives_competitors and not self.is_exact
 
-    @property
-    def is_exact(self) -> bool:
-        return self._exact is not None
-
-    @property
-    def is_from_the_search(self) -> bool:
-        return self._with_competitors is not None
-
-    def __call__(self, bits: Array, log_odds: Array, out: Array) -> tuple[Array, Array]:
-        """Decode lanes, put the bits back where rejected, and give the doubts and the verdicts."""
-        if self._with_competitors:
-            competitors = self._with_competitors(bits, log_odds, out)
-        else:
-            self._search(bits, log_odds, out)
-            competitors = np.full(bits.shape[1], np.nan)
-        failed = np.empty((1, bits.shape[1]), np.uint8)
-        self._code.checker.any_nonzero(out, failed)
-        competitors[failed[0] != 0] = np.inf
+    def __call__(self, bits: Array, log_odds: Array, out: Decoded) -> None:
+        competitors = np.full(bits.shape[1], np.nan)
+        wanted = competitors if self.is_from_the_search else competitors[:0]
+        self._search(bits, log_odds, out._replace(competitors=wanted))
+        competitors[out.found == 0] = np.inf
         if (unknown := np.flatnonzero(np.isnan(competitors))).size:
             part = [
                 x if unknown.size == competitors.size else np.take(x, unknown, 1)
-                for x in (bits, log_odds, out)
+                for x in (bits, log_odds, out.words)
             ]
             against = odds_against(*part)
             competitors[unknown] = (
                 self._exact(against) if self._exact else random_competitors(self._code, against)
             )
         if self._noise is not None:
-            against = odds_against(bits, log_odds, out).astype(np.float64)
+            against = odds_against(bits, log_odds, out.words).astype(np.float64)
             own = -np.logaddexp(0, -against).sum(axis=0) if self._exact else log_chance(against)
             competitors = np.logaddexp(competitors, self._noise - own)
-        with np.errstate(over="ignore"):
-            doubt = 1 / (1 + np.exp(-competitors))
-        accepted = (failed[0] == 0) & (doubt <= self._most_doubt) & (doubt < 1)
+        doubt = doubt_from(competitors)
+        out.found[:] &= (doubt <= self._most_doubt) & (doubt < 1)
         if self._most_doubt < 1:
-            np.copyto(out, bits, where=~accepted)
-        return doubt, accepted
+            np.copyto(out.words, bits, where=out.found == 0)
+        if out.competitors.size:
+            out.competitors[:] = competitors

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.decoders.algorithm import too_long
+from fadecode.decoders.plan import too_long
 from fadecode.decoders.soft_output.competitors import Competitors
 from fadecode.decoders.soft_output.register import RegisterCompetitors
 from fadecode.numerics.buffers import Buffer

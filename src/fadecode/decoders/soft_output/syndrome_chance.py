@@ -12,15 +12,10 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import TannerGraph
-from fadecode.decoders.algorithm import Search
 from fadecode.decoders.batching import decode_words
 from fadecode.decoders.ordered.osd import OrderedSearch
-from fadecode.decoders.soft_output.estimate import (
-    log_chance,
-    log_density,
-    odds_against,
-    random_competitors,
-)
+from fadecode.decoders.random_code import log_chance, log_density, odds_against, random_competitors
+from fadecode.decoders.search import Search
 from fadecode.decoders.soft_output.exact import exact_competitors
 
 _CHEAP_TRELLIS = 1 << 19  # branches
@@ -79,11 +74,13 @@ def _sparse_checks(code: LinearCode) -> Any:
 
 def _nearby_codewords(code: LinearCode, search: Search, bits: Array, log_odds: Array) -> Array:
     """The decoder's words; where it gives up, others to take the sum from."""
-    words = decode_words(search, code.n, bits.T, log_odds.T, "log_odds")
-    failed = ~code.is_codeword(words)
+    words, found, *_ = decode_words(search, code.n, bits.T, log_odds.T, "log_odds")
+    failed = ~found
     if code.n > _LONG:
         words[failed] = code.encode(code.message(words[failed]))
     elif failed.any():
         finish = OrderedSearch(code, 1)
-        words[failed] = decode_words(finish, code.n, bits.T[failed], log_odds.T[failed], "log_odds")
+        words[failed] = decode_words(
+            finish, code.n, bits.T[failed], log_odds.T[failed], "log_odds"
+        ).words
     return np.ascontiguousarray(words.T)

@@ -4,6 +4,7 @@ Two forward-backward passes take turns, and each gives the other its extrinsic L
 overstates those, so it scales them (Vogt and Finger, 2000).
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,10 @@ import numpy as np
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import Turbo
 from fadecode.decoders.algorithm import Algorithm, Argument
+from fadecode.decoders.plan import Plan, refused
+from fadecode.decoders.random_code import odds_against, random_competitors
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
-from fadecode.decoders.soft_output.estimate import odds_against, random_competitors
+from fadecode.decoders.search import Decoded
 from fadecode.decoders.trellis import bcjr
 from fadecode.numerics.buffers import Buffer, PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
@@ -68,42 +71,30 @@ class TurboDecoder:
             scale=1.0 if exact else _EXTRINSIC_SCALE,
             exact=(0,) * exact,
         )
-        self._recovery = RateRecovery(matching)
+        self._recovery = RateRecovery(code, matching)
         self._work = PerThread(lambda: _space(trellis.steps, 2**trellis.memory))
         self._messages = Buffer(np.uint8)
         self._words = Buffer(np.uint8)
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        self._decode(bits, reliability, out)
-
-    def with_competitors(self, bits: Array, log_odds: Array, out: Array) -> Array:
-        """A near one changes the least sure bit; far ones are taken to lie at random.
-
-        Evidence comes back round the two decoders, so a posterior overstates it. The correction
-        is fitted to simulations of K = 40.
-        """
-        margins = self._decode(bits, log_odds, out)
-        far = random_competitors(self._code, odds_against(bits, log_odds, out))
-        return np.asarray(np.logaddexp(-margins / 2 - 2, far))
-
-    def _decode(self, bits: Array, reliability: Array, out: Array) -> Array:
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         lanes = bits.shape[1]
         llr = self._recovery.llrs(bits, reliability)
         messages = self._messages(self._encoder.width, lanes)
         margins = np.empty(lanes)
-        _iterate(llr, self.schedule, self._work.space, messages, margins)
+        _iterate(llr, self.schedule, self._work.space, messages, margins, out.work)
         words = self._encoder.multiply(messages, self._words(self._encoder.height, lanes))
         np.negative(words.view(np.int8), out=llr[: len(words)])
-        is_changed = np.ones((1, lanes), np.uint8)
-        if self.schedule.exact:  # its likeliest bits need not make the likeliest word
-            self._code.checker.any_nonzero(bits, is_changed)
-        self._recovery.words(llr, is_changed[0], bits, out)
-        return margins
+        # Log-MAP's likeliest bits need not make the likeliest word, so a clean one is left alone.
+        out.found[:] = ~self._code.passes(bits) if self.schedule.exact else 1
+        self._recovery.words(llr, bits, out)
+        if out.competitors.size:
+            far = random_competitors(self._code, odds_against(bits, reliability, out.words))
+            out.competitors[:] = np.logaddexp(-margins / 2 - 2, far)  # fitted to K = 40
 
 
 @kernel
 def _iterate(
-    llr: Array, schedule: Schedule, space: _Space, messages: Array, margins: Array
+    llr: Array, schedule: Schedule, space: _Space, messages: Array, margins: Array, work: Array
 ) -> None:
     for first in range(0, llr.shape[1], WIDTH):
         words = min(WIDTH, llr.shape[1] - first)
@@ -114,6 +105,7 @@ def _iterate(
             for lane in range(words):
                 if running >> lane & 1:
                     margins[first + lane] = space.margin[lane]
+                    work[first + lane] = (number + 1) / 2
                     is_steady = number > 0 and not changed >> lane & 1 and space.margin[lane] > 0
                     space.steady[lane] = space.steady[lane] + 1 if is_steady else 0
                     running ^= (space.steady[lane] == schedule.steady_passes) << lane
@@ -179,21 +171,18 @@ def _forward_backward(decoder: int, running: int, schedule: Schedule, space: _Sp
     return changed
 
 
-def _needs_turbo(code: LinearCode) -> str | None:
-    return None if code.offers(Turbo) else "it needs a turbo code"
-
-
-def _turbo_identity(code: LinearCode) -> object:
-    turbo = code.form(Turbo)
-    return turbo.positions, turbo.matching
+def _plan(code: LinearCode, iterations: int, exact: int) -> Plan:
+    turbo = code.offers(Turbo)
+    if not turbo:
+        return refused("it needs a turbo code")
+    build = partial(TurboDecoder, code, iterations, exact)
+    return Plan("turbo", build, form=(turbo.positions, turbo.matching), gives_competitors=True)
 
 
 TURBO = Algorithm(
     "turbo",
     "scaled max-log-MAP on a turbo code; exact=1 for log-MAP",
-    TurboDecoder,
+    _plan,
     (Argument("ITERATIONS", range(1, 101)), Argument("exact", range(2), 0)),
     examples=(":4,exact=1", ":4"),
-    refusal=_needs_turbo,
-    form=_turbo_identity,
 )

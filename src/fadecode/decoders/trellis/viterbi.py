@@ -12,6 +12,7 @@ import numpy as np
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.rate_recovery import RateRecovery
+from fadecode.decoders.search import Decoded
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
 from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store
@@ -66,7 +67,7 @@ def _sections(trellis: Trellis) -> _Sections:
 class Viterbi:
     def __init__(self, code: LinearCode) -> None:
         self._trellis = trellis = code.form(Trellis)
-        self._recovery = RateRecovery(trellis.matching, code if code.concatenation else None)
+        self._recovery = RateRecovery(code, trellis.matching, not code.concatenation)
         self._sections = _sections(trellis)
         states = self._sections.outputs.size // 2
         self._work = PerThread(
@@ -78,21 +79,23 @@ class Viterbi:
             )
         )
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         lanes = bits.shape[1]
         signs = self._recovery.llrs(bits, reliability)
+        out.found.fill(1)
+        out.work.fill(1)
         if self._trellis.is_tail_biting:
-            signs = self._best_circle(signs)
+            signs = self._best_circle(signs, out.work)
         else:
             self._run(signs, np.zeros(lanes, int), 1)
-        self._recovery.words(signs, np.ones(lanes, np.uint8), bits, out)
+        self._recovery.words(signs, bits, out)
 
     def _run(self, llr: Array, starts: Array, ends: int) -> Array:
         metrics = np.empty((starts.size, ends), np.float32)
         _best_paths(llr, starts, self._sections, self._work.space, metrics)
         return metrics
 
-    def _best_circle(self, llr: Array) -> Array:
+    def _best_circle(self, llr: Array, passes: Array) -> Array:
         lanes = np.arange(llr.shape[1])
         bounds = self._run(llr, np.full(lanes.size, _ANYWHERE), 2**self._trellis.memory)
         words = np.empty_like(llr)
@@ -101,6 +104,7 @@ class Viterbi:
             starts = bounds[lanes].argmin(axis=1)
             tried = np.take(llr, lanes, 1, aligned((len(llr), lanes.size), np.float32), "clip")
             metrics = self._run(tried, starts, 1)[:, 0]
+            passes[lanes] += 1
             better = metrics < least[lanes]
             words[:, lanes[better]] = tried[:, better]
             least[lanes[better]] = metrics[better]

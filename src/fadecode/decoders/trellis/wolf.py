@@ -10,6 +10,7 @@ import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.ordered.osd import OrderedSearch
+from fadecode.decoders.search import Decoded
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.elimination import Ranking, System, eliminate, rank_lane
@@ -21,21 +22,21 @@ _UNIT = 32  # of a cost; what is left over counts basis bits
 
 class OrderedThenWolf:
     def __init__(self, code: LinearCode) -> None:
-        self._ordered = OrderedSearch(code, code.k)
-        self._checks = Checks(code.H)
         self._states = 2 ** (code.n - code.k)
-        self._least = Buffer(np.int64)
         budget = self._states * code.n // 8  # candidates that take as long as the trellis
-        self._ordered.limits = self._ordered.limits._replace(budget=budget)
+        self._ordered = OrderedSearch(code, code.k, budget=budget)
+        self._checks = Checks(code.H)
+        self._least = Buffer(np.int64)
 
-    def __call__(self, bits: Array, reliability: Array, out: Array) -> None:
-        competitors = self._ordered.run(bits, reliability, out, self._ordered.limits)[0]
-        if (lanes := np.flatnonzero(np.isinf(competitors))).size:
-            out[:, lanes] = bits[:, lanes]
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        self._ordered(bits, reliability, out)
+        if (lanes := np.flatnonzero(out.found == 0)).size:
             n = len(bits)
-            checks = self._checks
             work = Ranking.empty(n), System.empty(1, n), self._least(self._states)
-            _cheapest_paths(checks.columns, checks.syndromes(bits), lanes, reliability, *work, out)
+            syndromes = self._checks.syndromes(bits)
+            _cheapest_paths(self._checks.columns, syndromes, lanes, reliability, *work, out.words)
+            out.found[lanes] = 1
+            out.work[lanes] += self._states
 
 
 @kernel
