@@ -8,6 +8,7 @@ from baseline import BITS, Baseline
 from timing import against, duel, medians, report
 
 import fadecode as fc
+from fadecode.decoders.search import Decoded
 from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
@@ -99,12 +100,12 @@ def stages():
     spare = np.empty(sent.size, "f4")
     receive = partial(link.transmit, stream, sent, {"gain"})
     inputs = receive().inputs("gain")
-    out = np.empty_like(sent)
+    out = Decoded.like(sent)
     steps = {
         "messages and encoder": partial(link.random_words, stream, lanes),
         "(fades alone)": partial(stream.rayleigh, gain),
         "fades, noise and detection": receive,
-        "decoder and counting": partial(counting.frame_errors, decoder, *inputs, sent),
+        "decoder and counting": partial(counting.plain_chunk, decoder, *inputs, sent, lanes),
         "(decoder alone)": partial(decoder.search, *inputs, out),
         "(noise alone)": partial(stream.normal, spare, 1.0),
     }

@@ -9,6 +9,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.decoders.catalogue import parse_spec
+from fadecode.decoders.plan import Guarantee
 from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.formulas.bit_channel import receiver_of
@@ -37,20 +38,21 @@ class Curve:
             return None
         names = self.names
         params = self.point.params
+        guarantee = self.point.guarantee
         ebn0 = self.column("ebn0_db")
         margin = 0.5 if ebn0[0] == ebn0[-1] else 0
         grid = np.linspace(ebn0[0] - margin, ebn0[-1] + margin, 41)
         try:
             link = Conditions.parse(**{name: names[name] for name in OPTIONS})
             decoder = parse_spec(names["decoder"])
-            found = [rates.exact(params, decoder, link, float(x)) for x in grid]
+            found = [rates.exact(params, decoder, guarantee, link, float(x)) for x in grid]
         except InputError:
             return None
-        # On SPC codes all but `hard` give a codeword, and then a wrong word is a wrong message.
         if rate == "rejection_rate":
             return None
+        # Where every wrong word is a codeword, it is a wrong message and an undetected error too.
         if rate in ("fer", "uer") and not (
-            params.k == params.n or (params.is_spc and decoder.is_wagner)
+            params.k == params.n or Guarantee.LIKELIEST in guarantee
         ):
             return None
         values = np.array([one.ber if rate == "ber" else one.wer for one in found], float)

@@ -87,6 +87,8 @@ def _cell(name: str, value: object, rough: bool = False) -> str:
         "rcu",
     ):
         return f"{value:.2e}" if rough else f"{value:.6e}"
+    if isinstance(value, float) and name == "work":
+        return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
     if isinstance(value, float):
         return f"{value:.2f}" if rough or name == "seconds" else f"{value:.6g}"
     text = "" if value is None else str(value)

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from fadecode.arrays import Array
-from fadecode.results import tally
+from fadecode.results.tally import Tally
 
 Z = 1.959963984540054
 Estimate = tuple[float, float, float]  # the rate, and the ends of its interval; NaN if unknown
@@ -41,7 +40,7 @@ def student_widening(degrees: float) -> float:
 
 
 def plain(
-    sums: Array, k: int, frames_a_fade: float, recorded_words: float = math.inf
+    sums: Tally, k: int, frames_a_fade: float, recorded_words: float = math.inf
 ) -> list[Estimate]:
     """Clopper-Pearson intervals at the number of independent trials that the variance implies.
 
@@ -49,19 +48,19 @@ def plain(
     the bits for bit errors, which cluster, and less again when frames share fades. Frames beyond
     the `recorded_words` of a replay add no trials.
     """
-    frames = float(sums[tally.FRAMES])
-    chunks = float(sums[tally.CHUNKS])
+    frames = float(sums.frames)
+    chunks = float(sums.chunks)
     fewest = max(chunks, frames / frames_a_fade)
-    variances = tally.frame_variance(sums)
+    variances = sums.frame_variance
     if frames_a_fade > 1:
         widening = student_widening(chunks - 1) if chunks > 1 else 0
-        by_chunk = tally.chunk_variance(sums) * widening
+        by_chunk = sums.chunk_variance * widening
         variances = np.where(by_chunk > 0, np.maximum(variances, by_chunk), 0)
     if frames > recorded_words:
-        variances = np.maximum(variances, tally.frame_variance(sums) * frames / recorded_words)
+        variances = np.maximum(variances, sums.frame_variance * frames / recorded_words)
         fewest = min(fewest, recorded_words)
     estimates = []
-    for count, variance, size in zip(sums[tally.COUNTS], variances, (1, 1, k, 1, 1), strict=True):
+    for count, variance, size in zip(sums.counts, variances, (1, 1, k, 1, 1), strict=True):
         total = frames * size
         rate = float(count) / total
         trials = fewest
@@ -71,12 +70,12 @@ def plain(
     return estimates
 
 
-def weighted(sums: Array, k: int, scale: float, heaviest: float) -> list[Estimate]:
+def weighted(sums: Tally, k: int, scale: float, heaviest: float) -> list[Estimate]:
     """Normal intervals. With no errors, a limit from the `heaviest` weight that one could have."""
-    frames = float(sums[tally.FRAMES])
+    frames = float(sums.frames)
     estimates = []
-    variances = tally.frame_variance(sums)
-    for total, variance, size in zip(sums[tally.VALUES], variances, (1, 1, k, 1, 1), strict=True):
+    variances = sums.frame_variance
+    for total, variance, size in zip(sums.values, variances, (1, 1, k, 1, 1), strict=True):
         rate, half = (float(x) * scale / (frames * size) for x in (total, Z * math.sqrt(variance)))
         high = rate + half if rate else heaviest * clopper_pearson(0, frames)[1]
         estimates.append((min(rate, 1.0), min(max(rate - half, 0.0), 1.0), min(high, 1.0)))

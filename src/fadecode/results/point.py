@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fadecode.arrays import Array
+from fadecode.decoders.plan import Guarantee
 from fadecode.formulas.rates import CodeParameters
 from fadecode.link.recording import Recording
 from fadecode.results import intervals, tally
 from fadecode.results.proposals import DEFENSIVE_SHARE, TOLERATED_MISS, Proposal
+from fadecode.results.tally import Tally
 
 Row = dict[str, Any]
 LABELS = ("code", "decoder", "modulation", "channel", "interleave", "method")
@@ -25,19 +26,19 @@ _MOST_VARIANCE_OF_VARIANCE = 0.1
 class Run:
     """`whole` sums the finished chunks; `part` is the start of the next, cut by a frame cap."""
 
-    whole: Array = field(default_factory=lambda: np.zeros(tally.SIZE))
-    part: Array | None = None
+    whole: Tally = field(default_factory=Tally.zero)
+    part: Tally | None = None
     seconds: float = 0.0
     stop: str = "unfinished"
     proposal: Proposal | None = None
 
     @property
-    def sums(self) -> Array:
+    def sums(self) -> Tally:
         return self.whole if self.part is None else self.whole + self.part
 
     @property
     def frames(self) -> int:
-        return int(self.sums[tally.FRAMES])
+        return int(self.sums.frames)
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Point:
     identity: str  # covers all that affects the numbers, except the seed and the budget
     labels: Row  # LABELS, SETTINGS and NOTES
     params: CodeParameters
+    guarantee: Guarantee  # of the plan, from which exact curves follow
     frames_a_fade: float
     runs: dict[int, Run]
     notes: dict[str, str] = field(default_factory=dict)  # columns that a user added to the file
@@ -65,15 +67,16 @@ class Point:
         seeds = list(self.runs)
         sums, estimates, quality = self._estimate(runs)
         row = {name: labels[name] for name in (*LABELS[:4], "ebn0_db")}
-        row["frames"] = int(sums[tally.FRAMES])
+        row["frames"] = int(sums.frames)
         for measure in (tally.BITS, tally.MESSAGES, tally.WORDS):
-            row[_COUNT_NAMES[measure]] = int(sums[tally.COUNTS[measure]])
+            row[_COUNT_NAMES[measure]] = int(sums.counts[measure])
         for measure in (tally.BITS, tally.MESSAGES, tally.WORDS):
             row |= _rate_cells(measure, estimates[measure])
         for measure in (tally.REJECTED, tally.UNDETECTED):
-            count = sums[tally.COUNTS[measure]]
+            count = sums.counts[measure]
             row[_COUNT_NAMES[measure]] = int(count) if count >= 0 else None
             row |= _rate_cells(measure, estimates[measure])
+        row["work"] = float(sums.work / sums.frames) if sums.work >= 0 and sums.frames else None
         row["method"] = labels["method"]
         row["seed"] = seeds[0] if len(seeds) == 1 else " ".join(map(str, seeds))
         row["seconds"] = round(sum(run.seconds for run in runs), 6)
@@ -87,24 +90,24 @@ class Point:
             | {name: labels[name] for name in NOTES}
         )
 
-    def _estimate(self, runs: list[Run]) -> tuple[Array, list[intervals.Estimate], Row]:
+    def _estimate(self, runs: list[Run]) -> tuple[Tally, list[intervals.Estimate], Row]:
         weighted = [(run.sums, run.proposal) for run in runs if run.proposal]
         if not weighted:
-            sums = np.sum([run.sums for run in runs], axis=0)
+            sums = sum((run.sums for run in runs), Tally.zero())
             words = self.recording.spans if self.recording and self.recording.is_replay else np.inf
             estimates = intervals.plain(sums, self.params.k, self.frames_a_fade, words)
             return sums, estimates, {"ess": None, "reliable": None}
         scale = max(proposal.scale for _, proposal in weighted)
-        sums = np.sum([tally.rescaled(part, p.scale / scale) for part, p in weighted], axis=0)
+        sums = sum((part.rescaled(p.scale / scale) for part, p in weighted), Tally.zero())
         estimates = intervals.weighted(sums, self.params.k, scale, 1 / DEFENSIVE_SHARE)
         missed = max(p.missed for _, p in weighted)
         measure = weighted[0][1].measure
-        size = float(tally.effective_size(sums, measure))
-        seen_plainly = missed * estimates[measure][0] * DEFENSIVE_SHARE * sums[tally.FRAMES] >= 5
+        size = float(sums.effective_size[measure])
+        seen_plainly = missed * estimates[measure][0] * DEFENSIVE_SHARE * sums.frames >= 5
         _widen_unsettled(sums, estimates)
         reliable = (
             size >= _LEAST_EFFECTIVE_SIZE
-            and tally.variance_of_variance(sums, measure) <= _MOST_VARIANCE_OF_VARIANCE
+            and sums.variance_of_variance[measure] <= _MOST_VARIANCE_OF_VARIANCE
             and (missed <= TOLERATED_MISS or seen_plainly)
         )
         return sums, estimates, {"ess": round(size, 1), "reliable": bool(reliable)}
@@ -116,17 +119,15 @@ def _rate_cells(measure: int, estimate: intervals.Estimate) -> Row:
     return dict(zip((name, f"{name}_low", f"{name}_high"), cells, strict=True))
 
 
-def _widen_unsettled(sums: Array, estimates: list[intervals.Estimate]) -> None:
+def _widen_unsettled(sums: Tally, estimates: list[intervals.Estimate]) -> None:
     """A measure that the draws were not aimed at may rest on a few weights, or on none.
 
     Undetected errors are then known only to be among the word errors, and so are rejections if
     all of those were wrong words.
     """
-    rejected, undetected, wrong = sums[
-        tally.COUNTS[[tally.REJECTED, tally.UNDETECTED, tally.WORDS]]
-    ]
+    rejected, undetected, wrong = sums.counts[[tally.REJECTED, tally.UNDETECTED, tally.WORDS]]
     for measure in (tally.REJECTED, tally.UNDETECTED):
-        if tally.effective_size(sums, measure) < _LEAST_EFFECTIVE_SIZE:
+        if sums.effective_size[measure] < _LEAST_EFFECTIVE_SIZE:
             is_part = measure == tally.UNDETECTED or rejected + undetected == wrong
             estimates[measure] = (
                 estimates[measure][0],

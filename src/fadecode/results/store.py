@@ -8,25 +8,25 @@ import os
 import re
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from fadecode.arrays import Array
+from fadecode.decoders.plan import Guarantee
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike, is_stream
 from fadecode.files.text import opened, read_text
 from fadecode.formulas.rates import CodeParameters
 from fadecode.link.recording import Recording
-from fadecode.results import tally
 from fadecode.results.csv_text import as_csv, from_csv_cell
+from fadecode.results.migration import migrated
 from fadecode.results.point import LABELS, NOTES, SETTINGS, Point, Row, Run
 from fadecode.results.proposals import restored, stored
+from fadecode.results.tally import Tally
 
-FORMAT_VERSION = 3
-_NEW_IN_FORMAT_3 = ("noise", "decoder_note", "trace_note")
-_FORMAT_1_SUMS = 20
+FORMAT_VERSION = 4
+_SINCE_FORMAT = {"noise": 3, "decoder_note": 3, "trace_note": 3, "work": 4}  # of later columns
 _MARK = "fadecode_format"
 _HEADER = re.compile(rf'^.*?([,;\t|])[" ]*{_MARK}\b', re.M | re.I)
 _LONGEST_CELL = 1 << 26
@@ -83,7 +83,8 @@ def _state(point: Point) -> str:
         runs[seed] |= {} if run.part is None else {"part": _compact(run.part)}
         runs[seed] |= {"proposal": stored(run.proposal)} if run.proposal else {}
     state = {name: point.labels[name] for name in SETTINGS} | {
-        "shape": astuple(point.params),
+        "shape": asdict(point.params),
+        "guarantee": point.guarantee.value,
         "frames_a_fade": None if point.frames_a_fade == math.inf else point.frames_a_fade,
         "runs": runs,
     }
@@ -92,17 +93,17 @@ def _state(point: Point) -> str:
     return json.dumps(state | {"check": _check(point.identity, state)}, separators=(",", ":"))
 
 
-def _compact(sums: Array) -> list[float]:
-    """Unknown sums come last, and are left out."""
-    return [int(x) if x.is_integer() and x < 2**53 else x for x in sums[~np.isnan(sums)].tolist()]
+def _compact(sums: Tally) -> dict[str, Any]:
+    def cell(x: Any) -> Any:
+        if isinstance(x, list):
+            return [*map(cell, x)]
+        return None if math.isnan(x) else int(x) if x.is_integer() and x < 2**53 else x
+
+    return {name: cell(values.tolist()) for name, values in vars(sums).items()}
 
 
-def _expanded(saved: list[float]) -> Array:
-    if len(saved) not in (_FORMAT_1_SUMS, tally.SIZE):
-        raise ValueError("sums")
-    return np.array(
-        [*saved, *[np.nan if saved[tally.FRAMES] else 0] * (tally.SIZE - len(saved))], float
-    )
+def _expanded(saved: dict[str, Any]) -> Tally:
+    return Tally.zero() + Tally(**{name: np.array(x, float) for name, x in saved.items()})
 
 
 def _check(identity: str, state: dict[str, Any]) -> int:
@@ -118,41 +119,46 @@ def _point(names: list[str], cells: list[str]) -> Point:
     if version > FORMAT_VERSION and cell.get("identity") != "":  # else it is a row of totals
         raise InputError(f"it is in format {version:g}, from a newer fadecode; upgrade to read it")
     for name in (*LABELS, _MARK, "identity", "state"):
-        if not cell.get(name) or (name == _MARK and version not in (1, 2, 3)):
+        if not cell.get(name) or (name == _MARK and version not in range(1, FORMAT_VERSION + 1)):
             raise InputError(f"its cell {name} is missing or wrong; was the file cut or edited?")
     try:
-        point = _from_state(cell)
+        point = _from_state(cell, version)
         row = point.row()
     except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError):
         raise InputError("its state or identity cell is damaged; was it cut or edited?") from None
     _check_unedited(cell, row)
-    if version < 3:  # a column that a user added may have a name that is ours now
-        given = {
-            f"{name} (added)" if name.lower() in _NEW_IN_FORMAT_3 else name: text
-            for name, text in given.items()
-        }
+    # A column that a user added may have a name that is ours now.
+    given = {
+        f"{name} (added)" if version < _SINCE_FORMAT.get(name.lower(), 0) else name: text
+        for name, text in given.items()
+    }
     known = {*row, _MARK, "identity", "state"}
     point.notes.update({name: text for name, text in given.items() if name.lower() not in known})
     return point
 
 
-def _from_state(cell: dict[str, str]) -> Point:
+def _from_state(cell: dict[str, str], version: float) -> Point:
     state = json.loads(cell["state"])
     if state.pop("check") != _check(cell["identity"], state):
         raise ValueError("checksum")
+    if version < 4:
+        state = migrated(state, cell["code"], cell["decoder"])
     runs = {}
     for seed, saved in state["runs"].items():
-        whole, part = (
-            _expanded(saved[name]) if name in saved else None for name in ("whole", "part")
-        )
+        part = _expanded(saved["part"]) if "part" in saved else None
         proposal = restored(saved["proposal"]) if "proposal" in saved else None
-        runs[int(seed)] = Run(np.asarray(whole), part, saved["seconds"], saved["stop"], proposal)
+        runs[int(seed)] = Run(
+            _expanded(saved["whole"]), part, saved["seconds"], saved["stop"], proposal
+        )
     labels = {name: cell[name] for name in LABELS} | {name: state.get(name) for name in SETTINGS}
     labels |= {name: state.get(name) for name in NOTES}
     frames_a_fade = state["frames_a_fade"] or math.inf
     recorded = Recording(**state["recording"]) if "recording" in state else None
-    params = CodeParameters(*state["shape"])
-    return Point(cell["identity"], labels, params, frames_a_fade, runs, recording=recorded)
+    params = CodeParameters(**state["shape"])
+    guarantee = Guarantee(state["guarantee"])
+    return Point(
+        cell["identity"], labels, params, guarantee, frames_a_fade, runs, recording=recorded
+    )
 
 
 def _check_unedited(cell: dict[str, str], row: Row) -> None:

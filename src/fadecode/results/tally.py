@@ -1,77 +1,116 @@
-"""Additive sums over frames and chunks, as the last axis of an array of floats.
+"""Sums over frames and over chunks of frames, from which every rate and its interval follow."""
 
-A frame's value is its count of a measure, times its importance weight if it has one. The first 20
-sums are those of format 1, in which the others are unknown, and so NaN.
-"""
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fadecode.arrays import Array
 
 MEASURES = ("wer", "fer", "ber", "rejection_rate", "uer")
 WORDS, MESSAGES, BITS, REJECTED, UNDETECTED = range(5)
-FRAMES = 0
-CHUNKS = 11
-CHUNK_FRAMES_SQUARED = 13
-# Each of these has a place for every measure. Counts are unweighted.
-COUNTS, VALUES, SQUARES, CHUNK_COUNTS_SQUARED, CHUNK_COUNTS_BY_FRAMES = (
-    np.array([old, old + 1, old + 2, new, new + 1])
-    for old, new in ((1, 20), (4, 22), (7, 24), (14, 26), (17, 28))
-)
-# And these for the measures that a run can stop on.
-FOURTH_POWERS = {WORDS: 10, UNDETECTED: 30}
-CHUNKS_WITH_ERRORS = {WORDS: 12, UNDETECTED: 31}
-SIZE = 32
 
 
-def add_chunk_terms(sums: Array) -> None:
-    """Fill in the terms that treat each row of `sums` as one independent chunk."""
-    frames = sums[..., FRAMES]
-    counts = sums[..., COUNTS]
-    sums[..., CHUNKS] = 1
-    for measure, place in CHUNKS_WITH_ERRORS.items():
-        sums[..., place] = counts[..., measure] > 0
-    sums[..., CHUNK_FRAMES_SQUARED] = frames**2
-    sums[..., CHUNK_COUNTS_SQUARED] = counts**2
-    sums[..., CHUNK_COUNTS_BY_FRAMES] = counts * frames[..., None]
+class Chunk(NamedTuple):
+    """The sums over one chunk's frames, as in `Tally`."""
+
+    frames: float
+    work: float
+    counts: Array
+    values: Array
+    squares: Array
+    fourth_powers: Array
 
 
-def rescaled(sums: Array, factor: float) -> Array:
-    """The sums had every value been `factor` times as large."""
-    sums = sums.copy()
-    sums[..., VALUES] *= factor
-    sums[..., SQUARES] *= factor**2
-    sums[..., list(FOURTH_POWERS.values())] *= factor**4
-    return sums
+@dataclass(frozen=True)
+class Tally:
+    """Tallies add up. All fields may have leading axes; a sum that was never taken is NaN.
 
+    A frame's value is its count of a measure, times its importance weight if it has one.
+    """
 
-def frame_variance(sums: Array) -> Array:
-    """The variance of each measure's total, if frames are independent."""
-    frames = np.maximum(sums[..., FRAMES, None], 1)
-    return np.asarray(np.maximum(sums[..., SQUARES] - sums[..., VALUES] ** 2 / frames, 0))
+    frames: Array
+    work: Array  # of the search
+    chunks: Array
+    chunk_frames_squared: Array
+    # These have a last axis for the measures.
+    counts: Array
+    values: Array
+    squares: Array
+    fourth_powers: Array
+    chunks_with_errors: Array
+    chunk_counts_squared: Array
+    chunk_counts_by_frames: Array
 
+    @classmethod
+    def zero(cls) -> "Tally":
+        nothing = np.zeros(len(MEASURES))
+        one = cls.of_chunks([Chunk(0, 0, nothing, nothing, nothing, nothing)])[0]
+        return replace(one, chunks=np.array(0.0))
 
-def chunk_variance(sums: Array) -> Array:
-    """The same if only chunks are: the spread of their counts about the overall rate."""
-    rate = sums[..., COUNTS] / np.maximum(sums[..., FRAMES, None], 1)
-    spread = (
-        sums[..., CHUNK_COUNTS_SQUARED]
-        - 2 * rate * sums[..., CHUNK_COUNTS_BY_FRAMES]
-        + rate**2 * sums[..., CHUNK_FRAMES_SQUARED, None]
-    )
-    chunks = sums[..., CHUNKS, None]
-    return np.asarray(np.maximum(spread, 0) * chunks / np.maximum(chunks - 1, 1))
+    @classmethod
+    def of_chunks(cls, chunks: Sequence[Chunk]) -> "Tally":
+        """With a leading axis for the chunks, which are independent of each other."""
+        each = Chunk._make(np.array(column, float) for column in zip(*chunks, strict=True))
+        frames = np.asarray(each.frames)
+        return cls(
+            **each._asdict(),
+            chunks=np.ones_like(frames),
+            chunk_frames_squared=frames**2,
+            chunks_with_errors=1.0 * (each.counts > 0),
+            chunk_counts_squared=each.counts**2,
+            chunk_counts_by_frames=each.counts * frames[:, None],
+        )
 
+    def __add__(self, other: "Tally") -> "Tally":
+        return self._each(np.add, other)
 
-def effective_size(sums: Array, measure: int) -> Array:
-    """How many equally weighted errors the weighted ones are worth."""
-    first = sums[..., VALUES[measure]]
-    second = sums[..., SQUARES[measure]]
-    return np.asarray(first**2 / np.maximum(second, 1e-300))
+    def __getitem__(self, index: int | slice) -> "Tally":
+        return self._each(lambda sums: sums[index])
 
+    def running(self, chunks: "Tally") -> "Tally":
+        """This tally, and then its total after each of those chunks."""
+        return self._each(lambda own, more: np.cumsum([own, *more], axis=0), chunks)
 
-def variance_of_variance(sums: Array, measure: int) -> Array:
-    """The share of the errors' variance that rests on single frames; 1/count at best."""
-    second = sums[..., SQUARES[measure]]
-    fourth = sums[..., FOURTH_POWERS[measure]]
-    return np.asarray(fourth / np.maximum(second**2, 1e-300))
+    def _each(self, change: Callable[..., ArrayLike], *others: "Tally") -> "Tally":
+        named = zip(*(vars(one).values() for one in (self, *others)), strict=True)
+        return Tally(*(np.array(change(*sums)) for sums in named))
+
+    def rescaled(self, factor: float) -> "Tally":
+        """Had every value been `factor` times as large."""
+        return replace(
+            self,
+            values=self.values * factor,
+            squares=self.squares * factor**2,
+            fourth_powers=self.fourth_powers * factor**4,
+        )
+
+    @property
+    def frame_variance(self) -> Array:
+        """The variance of each measure's total, if frames are independent."""
+        frames = np.maximum(self.frames[..., None], 1)
+        return np.asarray(np.maximum(self.squares - self.values**2 / frames, 0))
+
+    @property
+    def chunk_variance(self) -> Array:
+        """The same if only chunks are: the spread of their counts about the overall rate."""
+        rate = self.counts / np.maximum(self.frames[..., None], 1)
+        spread = (
+            self.chunk_counts_squared
+            - 2 * rate * self.chunk_counts_by_frames
+            + rate**2 * self.chunk_frames_squared[..., None]
+        )
+        chunks = self.chunks[..., None]
+        return np.asarray(np.maximum(spread, 0) * chunks / np.maximum(chunks - 1, 1))
+
+    @property
+    def effective_size(self) -> Array:
+        """How many equally weighted errors the weighted ones are worth."""
+        return np.asarray(self.values**2 / np.maximum(self.squares, 1e-300))
+
+    @property
+    def variance_of_variance(self) -> Array:
+        """The share of the errors' variance that rests on single frames; 1/count at best."""
+        return np.asarray(self.fourth_powers / np.maximum(self.squares**2, 1e-300))

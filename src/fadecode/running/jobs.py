@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.results import tally
 from fadecode.results.point import Point, Run
+from fadecode.results.tally import Tally
 from fadecode.running.stopping import Budget
-from fadecode.running.work import SECONDS, Bench, Task
+from fadecode.running.work import Bench, Counted, Task
 
 
 @dataclass
@@ -35,31 +35,32 @@ class Job:
 
     @property
     def next_chunk(self) -> int:
-        return int(self.run.whole[tally.CHUNKS])
+        return int(self.run.whole.chunks)
 
     def frames_wanted(self) -> float:
         """An estimate, so that little work is handed out beyond the end."""
-        frames = self.run.whole[tally.FRAMES]
+        frames = self.run.whole.frames
         return float(frames * self._shortfall(self.run.whole)) if frames else 0
 
-    def count(self, rows: Array, last_is_cut: bool) -> None:
+    def count(self, counted: Counted, last_is_cut: bool) -> None:
         """Add chunks up to the first at which the budget is met."""
         run = self.run
-        whole_rows = rows[: len(rows) - last_is_cut]
-        totals = np.cumsum(np.vstack([run.whole, whole_rows[:, :SECONDS]]), axis=0)
+        chunks, seconds = counted
+        whole_chunks = seconds.size - last_is_cut
+        totals = run.whole.running(chunks[:whole_chunks])
         met = np.flatnonzero(self._shortfall(totals[1:]) <= 1)
-        used = met[0] + 1 if met.size else len(rows)
-        part = rows[-1, :SECONDS] if used > len(whole_rows) else None
-        seconds = run.seconds + float(rows[:used, SECONDS].sum())
-        whole = totals[min(used, len(whole_rows))].copy()
-        self.run = self._judged(replace(run, whole=whole, part=part, seconds=seconds))
+        used = int(met[0]) + 1 if met.size else seconds.size
+        part = chunks[-1] if used > whole_chunks else None
+        spent = run.seconds + float(seconds[:used].sum())
+        whole = totals[min(used, whole_chunks)]
+        self.run = self._judged(replace(run, whole=whole, part=part, seconds=spent))
 
     def _judged(self, run: Run) -> Run:
         met = bool(self._shortfall(run.whole) <= 1)
         done = met or run.frames >= self.budget.frames
         return replace(run, stop=self.budget.reason(met) if done else "unfinished")
 
-    def _shortfall(self, sums: Array) -> Array:
+    def _shortfall(self, sums: Tally) -> Array:
         return self.budget.shortfall(sums, self.blank.frames_a_fade > 1)
 
 
@@ -72,7 +73,7 @@ class Group:
         self._plan = bench.chunks
         self._cap = jobs[0].budget.frames
         self._handed_out = self._counted = 0
-        self._early: dict[int, tuple[Task, Array]] = {}
+        self._early: dict[int, tuple[Task, list[Counted]]] = {}
         self._seconds_a_frame: float | None = None
         self._in_pilot = False
 
@@ -123,7 +124,7 @@ class Group:
             self._in_pilot = False
             job.run = replace(job.run, proposal=result, seconds=job.run.seconds + seconds)
             return
-        self._seconds_a_frame = seconds / result[0, :, tally.FRAMES].sum()
+        self._seconds_a_frame = seconds / result[0].chunks.frames.sum()
         self._early[task.chunks.start] = task, result
         while self._counted in self._early:
             task, result = self._early.pop(self._counted)

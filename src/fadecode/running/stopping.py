@@ -8,6 +8,7 @@ from fadecode.arrays import Array
 from fadecode.errors import InputError, real_number, whole_number
 from fadecode.results import tally
 from fadecode.results.intervals import Z
+from fadecode.results.tally import Tally
 
 DEFAULT_ERRORS = 100
 DEFAULT_PRECISION = 0.1
@@ -57,26 +58,26 @@ class Budget:
             return "frames"
         return "max-frames" if not met else "errors" if self.errors else "precision"
 
-    def shortfall(self, sums: Array, correlated: bool) -> Array:
+    def shortfall(self, sums: Tally, correlated: bool) -> Array:
         """About how many times the work so far is needed in all; at most 1 once it is enough."""
-        errors = np.maximum(sums[..., tally.COUNTS[self.measure]], 0.5)
+        errors = np.maximum(sums.counts[..., self.measure], 0.5)
         if self.precision is not None:
-            variance = tally.frame_variance(sums)
+            variance = sums.frame_variance
             if correlated:
-                variance = np.maximum(variance, tally.chunk_variance(sums))
-            relative = variance / np.maximum(sums[..., tally.VALUES] ** 2, 1e-300)
+                variance = np.maximum(variance, sums.chunk_variance)
+            relative = variance / np.maximum(sums.values**2, 1e-300)
             relative = relative[..., [self.measure] if self.measure else slice(tally.REJECTED)]
             need = np.maximum(relative.max(axis=-1) * (Z / self.precision) ** 2, 100 / errors)
             need = np.maximum(
-                need, tally.variance_of_variance(sums, self.measure) / _SETTLED_VARIANCE
+                need, sums.variance_of_variance[..., self.measure] / _SETTLED_VARIANCE
             )
         elif self.errors is not None:
             need = self.errors / errors
         else:
             return np.full(errors.shape, np.inf)
         if correlated:
-            spread = np.maximum(sums[..., tally.CHUNKS_WITH_ERRORS[self.measure]], 0.5)
+            spread = np.maximum(sums.chunks_with_errors[..., self.measure], 0.5)
             need = np.maximum(need, min(self.errors or _ERROR_CHUNKS, _ERROR_CHUNKS) / spread)
-            worth = errors**2 / np.maximum(tally.chunk_variance(sums)[..., self.measure], errors)
+            worth = errors**2 / np.maximum(sums.chunk_variance[..., self.measure], errors)
             need = np.maximum(need, min(self.errors or np.inf, _INDEPENDENT_ERRORS) / worth)
         return np.asarray(need)

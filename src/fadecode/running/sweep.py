@@ -50,7 +50,7 @@ class Sweep:
                     blank = _blank_point(decoder, conditions, ebn0_db, method)
                     run = (file and file.run(blank.identity, seed)) or Run()
                     # Draws aimed at other errors, or that did not count these, make another point.
-                    if budget.measure and (method != "plain" or np.isnan(run.sums).any()):
+                    if budget.measure and (method != "plain" or np.isnan(run.sums.counts).any()):
                         blank = replace(blank, identity=f"{blank.identity}u")
                         run = (file and file.run(blank.identity, seed)) or Run()
                     jobs.append(Job(blank, number, seed, budget, run))
@@ -117,6 +117,7 @@ def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str
         frames_a_fade = 1
         content += sampler.identity
     identity = f"p{fingerprint(content)}"  # the letter keeps a spreadsheet from reading a number
-    recorded = recording(code, decoder.spec, link, ebn0_db)
+    recorded = recording(decoder, link, ebn0_db)
     labels |= link.labels(code.n)
-    return Point(identity, labels, CodeParameters.of(code), frames_a_fade, {}, recording=recorded)
+    known = CodeParameters.of(code), decoder.plan.claims.guarantee
+    return Point(identity, labels, *known, frames_a_fade, {}, recording=recorded)

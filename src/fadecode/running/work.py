@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,13 @@ from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
 from fadecode.numerics.jit import work_clock
 from fadecode.numerics.variates import Stream
-from fadecode.results import tally
 from fadecode.results.proposals import Proposal
+from fadecode.results.tally import Chunk, Tally
 from fadecode.running.chunks import Chunks
 from fadecode.sampling import counting
 from fadecode.sampling.importance import sampler_for
 from fadecode.sampling.sampler import Sampler
 
-SECONDS = tally.SIZE  # a chunk's row is its tally, and then the time that it took
 _KEPT_SAMPLERS = 16
 
 
@@ -32,6 +31,13 @@ class Task:
     frame_cap: int
     measure: int  # the errors that a pilot run aims at
     proposal: Proposal | None = None
+
+
+class Counted(NamedTuple):
+    """One decoder's part of a task, by chunk."""
+
+    chunks: Tally
+    seconds: Array
 
 
 class Bench:
@@ -48,7 +54,7 @@ class Bench:
         return Bench, (self.conditions, self.decoders)
 
     def run(self, task: Task, cancelled: threading.Event | None = None) -> tuple[Any, float]:
-        """A (decoders, chunks, row) array, or a pilot's proposal; and the seconds it all took."""
+        """What each decoder `Counted`, or a pilot's proposal; and the seconds it all took."""
         began = work_clock()
         code = self.code
         plan = self.chunks
@@ -58,42 +64,44 @@ class Bench:
         stream = Stream(version, purpose, task.seed, code.n, code.k, task.ebn0_db)
         if not task.chunks:
             return self._sampler(task, link).tune(stream, task.measure), work_clock() - began
-        rows = np.zeros((len(task.decoders), len(task.chunks), SECONDS + 1))
-        for i, index in enumerate(task.chunks):
+        run_chunk = self._weighted_chunk if task.proposal else self._plain_chunk
+        by_chunk = []
+        for index in task.chunks:
             if cancelled is not None and cancelled.is_set():
                 break
             frames = min(plan.frames(index), task.frame_cap - plan.start(index))
-            lanes = plan.lanes(index)
             stream.restart(index)
-            run_chunk = self._weighted_chunk if task.proposal else self._plain_chunk
-            run_chunk(task, link, stream, lanes, frames, rows[:, i])
-        tally.add_chunk_terms(rows)
-        return rows, work_clock() - began
+            by_chunk.append(run_chunk(task, link, stream, plan.lanes(index), frames))
+        counted = [
+            Counted(Tally.of_chunks([chunk for chunk, _ in own]), np.array([x for _, x in own]))
+            for own in zip(*by_chunk, strict=True)
+        ]
+        return counted, work_clock() - began
 
     def _plain_chunk(
-        self, task: Task, link: Link, stream: Stream, lanes: int, frames: int, rows: Array
-    ) -> None:
+        self, task: Task, link: Link, stream: Stream, lanes: int, frames: int
+    ) -> list[tuple[Chunk, float]]:
         """The decoders share the draws, and the time that those took."""
         began = work_clock()
         decoders = [self.decoders[number] for number in task.decoders]
         sent = link.random_words(stream, lanes)
         reception = link.transmit(stream, sent, {one.reliability for one in decoders})
         inputs = [reception.inputs(one.reliability) for one in decoders]
-        shared = (work_clock() - began) / len(rows)
-        for row, decoder, given in zip(rows, decoders, inputs, strict=True):
+        shared = (work_clock() - began) / len(decoders)
+        timed = []
+        for decoder, given in zip(decoders, inputs, strict=True):
             began = work_clock()
-            row[:SECONDS] = counting.plain_sums(
-                counting.frame_errors(decoder, *given, sent), frames
-            )
-            row[SECONDS] = shared + work_clock() - began
+            chunk = counting.plain_chunk(decoder, *given, sent, frames)
+            timed.append((chunk, shared + work_clock() - began))
+        return timed
 
     def _weighted_chunk(
-        self, task: Task, link: Link, stream: Stream, lanes: int, frames: int, rows: Array
-    ) -> None:
+        self, task: Task, link: Link, stream: Stream, lanes: int, frames: int
+    ) -> list[tuple[Chunk, float]]:
         assert task.proposal is not None
         began = work_clock()
-        self._sampler(task, link).add_chunk(stream, task.proposal, lanes, frames, rows[0])
-        rows[0, SECONDS] = work_clock() - began
+        chunk = self._sampler(task, link).chunk(stream, task.proposal, lanes, frames)
+        return [(chunk, work_clock() - began)]
 
     def _sampler(self, task: Task, link: Link) -> Sampler:
         key = task.decoders[0], task.ebn0_db

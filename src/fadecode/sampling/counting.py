@@ -3,67 +3,62 @@
 import numpy as np
 
 from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.search import DecodedBuffer
 from fadecode.numerics.buffers import Buffer
 from fadecode.numerics.jit import Array, kernel
 from fadecode.results import tally
+from fadecode.results.tally import Chunk
 
 _TILE = 2048
-_NO_ROWS = np.empty((0, 0), np.uint8)
 
-_DECODED, _FAILED, _MESSAGES, _WORK = (Buffer(np.uint8) for _ in range(4))
+_DECODED = DecodedBuffer()
+_MESSAGES, _WORK = (Buffer(np.uint8) for _ in range(2))
 _ERRORS = Buffer(np.uint32)
-_BY_MEASURE = np.array([tally.COUNTS, tally.VALUES, tally.SQUARES])
 
 
-def frame_errors(decoder: Decoder, bits: Array, reliability: Array, sent: Array) -> Array:
-    """(3, lanes): whether each word is wrong, its wrong message bits, and any rejection."""
+def plain_chunk(
+    decoder: Decoder, bits: Array, reliability: Array, sent: Array, frames: int
+) -> Chunk:
+    """The sums over the first so many lanes."""
+    errors, work = _frame_errors(decoder, bits, reliability, sent)
+    counts, squares, fourth_powers = np.zeros((3, len(tally.MEASURES)))
+    _count(errors, frames, counts, squares)
+    return Chunk(frames, float(work[:frames].sum()), counts, counts, squares, fourth_powers)
+
+
+def measures(decoder: Decoder, bits: Array, reliability: Array, sent: Array) -> Array:
+    """(measures, lanes): each frame's counts."""
+    wrong, bit_errors, rejected = _frame_errors(decoder, bits, reliability, sent)[0]
+    return np.array([wrong, bit_errors > 0, bit_errors, rejected, wrong > rejected], float)
+
+
+def weighted_chunk(counts: Array, weights: Array, frames: int) -> Chunk:
+    """Only wrong or rejected words have weights, so the mean work stays unknown."""
+    values = counts * weights
+    sums = (x.sum(axis=1) for x in (counts, values, values**2, np.minimum(values, 1e70) ** 4))
+    return Chunk(frames, np.nan, *sums)
+
+
+def _frame_errors(
+    decoder: Decoder, bits: Array, reliability: Array, sent: Array
+) -> tuple[Array, Array]:
+    """(3, lanes): whether each word is wrong, its wrong message bits, and any rejection; work."""
     code = decoder.code.linear
     lanes = sent.shape[1]
-    decoded = _DECODED(*sent.shape)
-    rejected = _NO_ROWS
-    if decoder.spec.accept:
-        rejected = (~decoder.assess_lanes(bits, reliability, decoded)[1]).view(np.uint8)[None]
-    else:
-        decoder.search(bits, reliability, decoded)
-        if not decoder.spec.never_gives_up(decoder.code):
-            rejected = _FAILED(1, lanes)
-            code.checker.any_nonzero(decoded, rejected)
+    out = _DECODED.like(sent)
+    decoder.search(bits, reliability, out)
     errors = _ERRORS(3, lanes)
-    if code.is_systematic:
-        _compare(decoded, sent, code.message_first_order, code.k, rejected, _WORK(_TILE), errors)
-    else:  # reading the message is linear, so it can be read off the difference of the two words
-        _compare(decoded, sent, code.message_first_order, 0, rejected, _WORK(_TILE), errors)
-        _add(sent.reshape(-1), decoded.reshape(-1))
-        _count_ones(code.reader.multiply(decoded, _MESSAGES(code.k, lanes)), errors[1])
-    return errors
-
-
-def plain_sums(errors: Array, frames: int) -> Array:
-    """The tally of the first so many frames."""
-    sums = np.zeros(tally.SIZE)
-    _tally(errors, frames, _BY_MEASURE, sums)
-    return sums
-
-
-def measures(errors: Array) -> Array:
-    """(measures, lanes), from what `frame_errors` gives."""
-    return np.array([errors[0], errors[1] > 0, errors[1], errors[2], errors[0] > errors[2]], float)
-
-
-def add_weighted(counts: Array, weights: Array, frames: int, sums: Array) -> None:
-    """`counts` and `weights` are those of the wrong or rejected words alone."""
-    sums[tally.FRAMES] = frames
-    sums[tally.COUNTS] = counts.sum(axis=1)
-    values = counts * weights
-    sums[tally.VALUES] = values.sum(axis=1)
-    sums[tally.SQUARES] = (values**2).sum(axis=1)
-    for measure, place in tally.FOURTH_POWERS.items():
-        sums[place] = (np.minimum(values[measure], 1e70) ** 4).sum()
+    k = code.k if code.is_systematic else 0
+    _compare(out.words, sent, code.message_first_order, k, out.found, _WORK(_TILE), errors)
+    if not k:  # reading the message is linear, so it can be read off the difference of the words
+        difference = np.bitwise_xor(out.words, sent, out=out.words)
+        _count_ones(code.reader.multiply(difference, _MESSAGES(code.k, lanes)), errors[1])
+    return errors, out.work
 
 
 @kernel
 def _compare(
-    decoded: Array, sent: Array, rows: Array, k: int, rejected: Array, work: Array, errors: Array
+    decoded: Array, sent: Array, rows: Array, k: int, found: Array, work: Array, errors: Array
 ) -> None:
     """The first k of the `rows` hold the message."""
     for start in range(0, sent.shape[1], _TILE):
@@ -88,13 +83,7 @@ def _compare(
         for lane in range(wrong.size):
             wrong[lane] = work[lane] | (bit_errors[lane] > 0)
     for lane in range(sent.shape[1]):
-        errors[2, lane] = rejected[0, lane] if rejected.size else 0
-
-
-@kernel
-def _add(bits: Array, total: Array) -> None:
-    for i in range(total.size):
-        total[i] ^= bits[i]
+        errors[2, lane] = 1 - found[lane]
 
 
 @kernel
@@ -105,9 +94,9 @@ def _count_ones(rows: Array, counts: Array) -> None:
 
 
 @kernel
-def _tally(errors: Array, frames: int, places: Array, sums: Array) -> None:
+def _count(errors: Array, frames: int, counts: Array, squares: Array) -> None:
     words = messages = bits = rejections = undetected = np.uint32(0)
-    squares = np.uint64(0)
+    bits_squared = np.uint64(0)
     for lane in range(frames):
         count = np.uint32(errors[1, lane])
         words = np.uint32(words + errors[0, lane])
@@ -115,9 +104,7 @@ def _tally(errors: Array, frames: int, places: Array, sums: Array) -> None:
         bits = np.uint32(bits + count)
         rejections = np.uint32(rejections + errors[2, lane])
         undetected = np.uint32(undetected + (errors[0, lane] > errors[2, lane]))
-        squares += count * count
-    sums[tally.FRAMES] = frames
+        bits_squared += count * count
     for measure, total in enumerate((words, messages, bits, rejections, undetected)):
-        for kind in range(len(places)):
-            sums[places[kind, measure]] = total
-    sums[places[2, tally.BITS]] = squares
+        counts[measure] = squares[measure] = total
+    squares[tally.BITS] = bits_squared

@@ -20,7 +20,9 @@ def sampler_for(decoder: Decoder, link: Conditions) -> type[Sampler]:
 def is_trusted(decoder: Decoder, link: Conditions) -> bool:
     """Whether a sampler covers the link, and can find the ways in which the decoder fails."""
     found = _choose(decoder, link)
-    return found is TableSampler or (decoder.spec.can_be_sampled and not isinstance(found, str))
+    return found is TableSampler or (
+        decoder.plan.claims.fails_by_rank and not isinstance(found, str)
+    )
 
 
 def _choose(decoder: Decoder, link: Conditions) -> type[Sampler] | str:

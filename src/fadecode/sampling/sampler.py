@@ -17,6 +17,7 @@ from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
 from fadecode.results.proposals import Proposal
+from fadecode.results.tally import Chunk
 from fadecode.sampling import counting
 
 SMALLEST_RATE = 1e-280
@@ -39,18 +40,18 @@ class Sampler(ABC):
     ) -> tuple[Array, Array, Array]:
         """The lanes of the wrong or rejected words, their counts and their weights."""
 
-    def add_chunk(
-        self, stream: Stream, proposal: Proposal, lanes: int, frames: int, sums: Array
-    ) -> None:
+    def chunk(self, stream: Stream, proposal: Proposal, lanes: int, frames: int) -> Chunk:
         wrong, counts, weights = self.weighted_errors(stream, proposal, lanes)
         counted = wrong < frames
-        counting.add_weighted(counts[:, counted], weights[counted] / proposal.scale, frames, sums)
+        return counting.weighted_chunk(
+            counts[:, counted], weights[counted] / proposal.scale, frames
+        )
 
     def errors_of(
         self, inputs: tuple[Array, Array], sent: Array, only: int | None = None
     ) -> tuple[Array, Array]:
         """The lanes of wrong or rejected words, or `only` those of a measure, and their counts."""
-        counts = counting.measures(counting.frame_errors(self.decoder, *inputs, sent))
+        counts = counting.measures(self.decoder, *inputs, sent)
         lanes = np.flatnonzero(
             counts[only] if only else counts[tally.WORDS] + counts[tally.REJECTED]
         )
@@ -58,7 +59,7 @@ class Sampler(ABC):
 
     def unforeseen(self, rate: float) -> float:
         """The share of errors that biasing bits towards the boundary may miss."""
-        if not self.decoder.spec.can_be_sampled or self.decoder.spec.is_floored:
+        if not self.decoder.plan.claims.fails_by_rank or self.decoder.spec.is_floored:
             return 1.0
         rounding = self.decoder.spec.rounding
         return min(rounding.saturated_error(self.link.code.n) / rate, 1.0) if rounding else 0.0

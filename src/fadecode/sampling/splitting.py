@@ -19,6 +19,7 @@ from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
 from fadecode.results.proposals import Proposal, SplittingLevels
+from fadecode.results.tally import Chunk
 from fadecode.sampling import counting
 
 _FRAMES_A_WORD = 32  # a population is as large as its chunk allows
@@ -90,16 +91,14 @@ class Splitting:
         relative = tuple((rates / scale).tolist())
         return SplittingLevels(relative, tuple(tilts), tuple(sizes), scale=scale)
 
-    def add_chunk(
-        self, stream: Stream, proposal: SplittingLevels, lanes: int, frames: int, sums: Array
-    ) -> None:
+    def chunk(self, stream: Stream, proposal: SplittingLevels, lanes: int, frames: int) -> Chunk:
         """As if all frames but one had the pilot's rates, so that their variance is the chunk's."""
         count = 64 * max(lanes // (64 * _FRAMES_A_WORD), 1)
         rates, counts = self._rates(stream, [*proposal.tilts], [*proposal.redrawn_bits], count)
         values = np.tile(np.array(proposal.rates)[:, None], frames)
         values[:, 0] += frames * (rates / proposal.scale - values[:, 0])
-        counting.add_weighted(values, np.ones(frames), frames, sums)
-        sums[tally.COUNTS] = counts[:, :frames].sum(axis=1)
+        chunk = counting.weighted_chunk(values, np.ones(frames), frames)
+        return chunk._replace(counts=counts[:, :frames].sum(axis=1))
 
     def _rates(
         self, stream: Stream, tilts: list[float], sizes: list[int], count: int
@@ -174,4 +173,4 @@ class Splitting:
         return wrong.astype(np.uint8), reliability, self._margins[drawn.astype(int)]
 
     def _counts(self, sent: Array, bits: Array, reliability: Array) -> Array:
-        return counting.measures(counting.frame_errors(self._decoder, bits, reliability, sent))
+        return counting.measures(self._decoder, bits, reliability, sent)

@@ -10,8 +10,8 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes.distance import light_words, weights
 from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
-from fadecode.decoders.algorithm import Guarantee
 from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.plan import Guarantee
 from fadecode.formulas.bounds import log_counts
 from fadecode.formulas.rates import CodeParameters
 from fadecode.numerics import gf2
@@ -35,9 +35,9 @@ LogPairwise = Callable[[Array], Array]  # the chance of preferring a word, by it
 def needs_supports(decoder: Decoder) -> bool:
     """`hard` and `flip` fail alike on any set of bits, and so does everything on an SPC code."""
     code = decoder.code
-    guarantee = decoder.spec.guarantee
+    guarantee = decoder.plan.claims.guarantee
     return not (
-        guarantee in (Guarantee.WITHIN_T, Guarantee.WEAKEST)
+        guarantee & (Guarantee.WITHIN_T | Guarantee.WEAKEST)
         or code.k == code.n
         or CodeParameters.of(code).is_spc
     )

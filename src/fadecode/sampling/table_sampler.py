@@ -11,14 +11,16 @@ from functools import cached_property
 import numpy as np
 
 from fadecode.arrays import Array
-from fadecode.decoders.algorithm import NO_RELIABILITY, Guarantee
 from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.plan import Guarantee
+from fadecode.decoders.search import NO_RELIABILITY
 from fadecode.formulas import rates
 from fadecode.formulas.bit_channel import BitChannel, receiver_of
 from fadecode.link.link import Link
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
 from fadecode.results.proposals import TOLERATED_MISS, Proposal, SplittingLevels
+from fadecode.results.tally import Chunk
 from fadecode.sampling.mixture import PLAIN, Errors, Mixture, plain_proposal
 from fadecode.sampling.position_proposal import PositionProposal
 from fadecode.sampling.ranked import Cells, Ranked
@@ -82,16 +84,14 @@ class TableSampler(Mixture):
         # Either can only miss errors. If the mixture has seen many more, splitting has missed some.
         return split if split and not 2 * split.scale < found.scale < 1 else found
 
-    def add_chunk(
-        self, stream: Stream, proposal: Proposal, lanes: int, frames: int, sums: Array
-    ) -> None:
+    def chunk(self, stream: Stream, proposal: Proposal, lanes: int, frames: int) -> Chunk:
         if isinstance(proposal, SplittingLevels):
-            self._splitting.add_chunk(stream, proposal, lanes, frames, sums)
-        else:
-            super().add_chunk(stream, proposal, lanes, frames, sums)
+            return self._splitting.chunk(stream, proposal, lanes, frames)
+        return super().chunk(stream, proposal, lanes, frames)
 
     def _mixture(self, stream: Stream, measure: int) -> Proposal:
         spec = self.decoder.spec
+        claims = self.decoder.plan.claims
         among = np.arange(self._first_word)
         on_words = needs_supports(self.decoder)
         if plain := self.plain_if_common(stream, measure, 16384 if on_words else 1024):
@@ -103,18 +103,18 @@ class TableSampler(Mixture):
         # The union bound says how much the codewords can matter, unless there is a threshold.
         log_bound = log_union(self.link.code, self._bit_channel.log_pairwise)
         is_bounded = spec.is_plain and self._is_matched
-        is_likeliest = spec.guarantee is Guarantee.LIKELIEST and self._is_matched
+        is_likeliest = Guarantee.LIKELIEST in claims.guarantee and self._is_matched
         if is_bounded and not is_likeliest and measure == tally.WORDS:
             found = self.fit(stream, among, measure, 6)
             if found.scale < 1 and log_bound < math.log(_NEGLIGIBLE * found.scale):
-                return replace(found, missed=0.0 if spec.can_be_sampled else 1.0)
+                return replace(found, missed=0.0 if claims.fails_by_rank else 1.0)
         words = len(self._tilts) * len(self._supports.by_weight)
         on_ranks = among[:1] if is_likeliest else among
         found = self.fit(stream, np.append(on_ranks, self._first_word + np.arange(words)), measure)
         unlisted = self._supports.unlisted
         # The bound overstates the errors, so it counts only as far as it is below those seen.
         share = math.exp(min(log_bound - math.log(found.scale), 0)) if is_bounded else 1
-        return replace(found, missed=unlisted * share if spec.can_be_sampled else 1.0)
+        return replace(found, missed=unlisted * share if claims.fails_by_rank else 1.0)
 
     def draw(self, stream: Stream, chosen: Array, among: Array) -> Errors:
         rng = stream.generator()
