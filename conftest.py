@@ -20,3 +20,4 @@ collect_ignore = [] if find_spec("pmt") else ["src/fadecode/gnuradio"]
 @pytest.fixture(autouse=True)
 def _in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("COLUMNS", raising=False)

@@ -62,6 +62,7 @@ def assert_prints(command, shown):
 @pytest.mark.parametrize("page", [*filter(examples_in, PAGES)], ids=lambda page: page.name)
 def test_examples_run(page, monkeypatch):
     monkeypatch.setattr("fadecode.analysis.probe._TIMING_SECONDS", 0)  # no time is checked
+    monkeypatch.setenv("COLUMNS", "100")
     Path("examples").symlink_to(ROOT / "examples")
     names = {"__name__": "__main__"}
     for kind, text in examples_in(page):

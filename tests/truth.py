@@ -25,7 +25,7 @@ def codebook(code):
 
 
 def brute_force(code, bits, reliability):
-    book = codebook(code)
+    book = codebook(code) ^ code.encode(np.zeros(code.k, int))
     return book[((reliability * (1.0 - 2 * bits)) @ book.T).argmin(axis=1)]
 
 

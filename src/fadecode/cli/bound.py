@@ -18,6 +18,7 @@ def bound(
         str, option("--receiver", "soft|csi|hard", "LLRs (default), bits and gains, or bits alone.")
     ] = "soft",
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Limits on the word error rate of any code of a size.
 
@@ -25,4 +26,6 @@ def bound(
     Example:
       fadecode bound --n 128 --k 64 --ebn0 4:1:10 --receiver csi
     """
-    o.show(fc.bound(n, k, o.sweep_values(ebn0), channel=channel, receiver=receiver), table_format)
+    o.show(
+        fc.bound(n, k, o.sweep_values(ebn0), channel=channel, receiver=receiver), table_format, wide
+    )

@@ -14,6 +14,7 @@ def diversity(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Measure the slope at high SNR, beside the predicted order.
 
@@ -24,4 +25,4 @@ def diversity(
     results = fc.diversity(
         code, decoder, **link, method=method, max_frames=max_frames, seed=seed, workers=workers
     )
-    o.show(results, table_format)
+    o.show(results, table_format, wide)

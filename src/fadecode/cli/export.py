@@ -20,6 +20,7 @@ def export(
         float, option("--max-table-bytes", "N", "Refuse larger tables; default 65536.")
     ] = 65536,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Write a code and its decoder as portable C.
 
@@ -27,4 +28,8 @@ def export(
     Example:
       fadecode export --code pocsag --decoder flip --name pocsag --out firmware
     """
-    o.show(fc.export(code, decoder, out, name=name, max_table_bytes=max_table_bytes), table_format)
+    o.show(
+        fc.export(code, decoder, out, name=name, max_table_bytes=max_table_bytes),
+        table_format,
+        wide,
+    )

@@ -17,6 +17,7 @@ def info(
     ] = None,
     generator: Annotated[bool, option("--generator", None, "Export G, not H.")] = False,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Describe a code, or list every spec that there is.
 
@@ -27,7 +28,7 @@ def info(
     if (generator and out is None) or (out is not None and code is None):
         raise fc.InputError("--generator needs --out, and --out needs a code")
     if code is None:
-        o.show(fc.info(), table_format)
+        o.show(fc.info(), table_format, wide)
         return
     made = fc.code(code)
     if out is not None:
@@ -35,4 +36,4 @@ def info(
 
         check_paths(made, [], [out])
         made.save(out, generator=generator)
-    o.show(fc.info(made), table_format)
+    o.show(fc.info(made), table_format, wide)

@@ -15,6 +15,7 @@ def merge(
         str | None, option("--out", "FILE", "The joined file; points in it already are kept.")
     ] = None,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Pool result files from different seeds or machines.
 
@@ -22,4 +23,4 @@ def merge(
     Example:
       fadecode merge seed1.csv seed2.csv --out all.csv
     """
-    o.show(fc.merge(*files, out=out), table_format)
+    o.show(fc.merge(*files, out=out), table_format, wide)

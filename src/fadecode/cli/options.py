@@ -3,6 +3,9 @@
 import functools
 import inspect
 import math
+import os
+import shutil
+import sys
 from collections.abc import Callable
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -46,6 +49,7 @@ ProbeFrames = Annotated[float, option("--max-frames", "N", "Frame cap a point; d
 Seed = Annotated[int, option("--seed", "S", "The same seed gives the same counts; default 0.")]
 Workers = Annotated[int | None, option("--workers", "N", "Threads; default one a core.")]
 Format = Annotated[TableFormat, option("--format", None, "How to print the table.")]
+Wide = Annotated[bool, option("--wide", None, "Print every column, however wide the table.")]
 Plot = Annotated[str | None, option("--plot", "FILE", "Also draw a .png, .svg or .pdf figure.")]
 Bounds = Annotated[bool, option("--bounds", None, "Also draw the limits on any code of that size.")]
 Rate = Annotated[
@@ -122,6 +126,17 @@ def check_figure(plot: str | None, rate: str | None, specs: list[str], *files: s
         check_figure_path(plot, [*files_behind(files, specs)])
 
 
-def show(results: "Results", table_format: TableFormat) -> None:
-    render = {"table": results.__repr__, "csv": results.to_csv, "json": results.to_json}
-    print(render[table_format]().removesuffix("\n"))
+def show(results: "Results", table_format: TableFormat, wide: bool) -> None:
+    from fadecode.reports.render import as_text
+
+    if table_format is TableFormat.table:
+        print(as_text(list(results), None if wide else _terminal_width()))
+    else:
+        text = results.to_csv() if table_format is TableFormat.csv else results.to_json()
+        print(text.removesuffix("\n"))
+
+
+def _terminal_width() -> int | None:
+    """None in a pipe, unless COLUMNS is set."""
+    is_set = os.environ.get("COLUMNS", "").isdecimal()
+    return shutil.get_terminal_size().columns if is_set or sys.stdout.isatty() else None

@@ -13,6 +13,7 @@ def reproduce(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Redraw the paper's figure, and test each of its claims.
 
@@ -23,5 +24,5 @@ def reproduce(
       fadecode reproduce --out figures
     """
     print("fadecode: simulating the paper's links; this takes under a minute", file=sys.stderr)
-    o.show(fc.reproduce(out, seed=seed, workers=workers), table_format)
+    o.show(fc.reproduce(out, seed=seed, workers=workers), table_format, wide)
     print(f"fadecode: figures and their data are in {out}", file=sys.stderr)

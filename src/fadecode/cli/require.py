@@ -25,6 +25,7 @@ def require(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Rank codes and decoders by the Eb/N0 that meets a target.
 
@@ -45,4 +46,4 @@ def require(
         seed=seed,
         workers=workers,
     )
-    o.show(results, table_format)
+    o.show(results, table_format, wide)

@@ -49,6 +49,7 @@ def simulate(
     rate: o.Rate = None,
     bounds: o.Bounds = False,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Measure error rates, with 95% intervals.
 
@@ -82,11 +83,11 @@ def simulate(
             )
     except KeyboardInterrupt:
         if latest and len(latest[0]):
-            o.show(latest[0], table_format)
+            o.show(latest[0], table_format, wide)
         resume = "; run the same command again to resume" if out else ""
         print(f"fadecode: interrupted{resume}", file=sys.stderr)
         raise typer.Exit(130) from None
-    o.show(results, table_format)
+    o.show(results, table_format, wide)
     if plot is not None:
         results.plot(rate=rate, out=plot, bounds=bounds)
 
@@ -129,15 +130,17 @@ def _live_table(latest: list["fc.Results"]) -> Iterator[Callable[["fc.Results"],
     from rich.live import Live
     from rich.text import Text
 
+    from fadecode.reports.render import as_text
+
     console = Console(stderr=True)
 
     def draw(results: "fc.Results") -> None:
         keep(results)
-        lines = repr(results).split("\n")
-        running = [line for line in lines[2:] if "unfinished" in line]
-        body = lines[2:] if len(lines) + 2 < console.height else running[: console.height - 4]
-        status = f"points done: {len(results) - len(running)}; Ctrl-C stops"
-        text = Text("\n".join([*lines[:2], *body, status]), no_wrap=True, overflow="crop")
+        rows = list(results)
+        running = [row for row in rows if row["stop"] == "unfinished"]
+        shown = rows if len(rows) + 4 < console.height else running[: console.height - 4]
+        status = f"points done: {len(rows) - len(running)}; Ctrl-C stops"
+        text = Text(f"{as_text(shown, console.width)}\n{status}", no_wrap=True, overflow="crop")
         live.update(text, refresh=True)
 
     with Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False) as live:

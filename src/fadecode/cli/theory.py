@@ -13,6 +13,7 @@ def theory(
     plot: o.Plot = None,
     rate: o.Rate = None,
     table_format: o.Format = o.TableFormat.table,
+    wide: o.Wide = False,
 ) -> None:
     """Exact error rates, and bounds, from formulas.
 
@@ -27,6 +28,6 @@ def theory(
         o.sweep_values(ebn0),
         **link,
     )
-    o.show(results, table_format)
+    o.show(results, table_format, wide)
     if plot is not None:
         results.plot(rate=rate, out=plot)

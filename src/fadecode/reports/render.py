@@ -3,6 +3,7 @@
 import html
 from collections.abc import Sequence
 
+from fadecode.reports.fitting import aligned_lines, fitted, wrapped
 from fadecode.results.csv_text import columns_of
 from fadecode.results.point import Row
 from fadecode.results.tally import MEASURES
@@ -22,14 +23,15 @@ _DETAIL = {"bit_errors", "frame_errors", "n", "k", "d_min", "rejected", "undetec
 _VERDICTS = {"rejection_rate", "uer"}
 
 
-def as_text(rows: Sequence[Row]) -> str:
+def as_text(rows: Sequence[Row], width: int | None = None) -> str:
     """A table to read; what all rows share goes on a line above it."""
     caption, header, body = _for_reading(rows)
     if len(body) == 1 and "d_min_kind" in rows[0]:
-        return "\n".join(f"{name:<12}{cell}" for name, cell in zip(header, body[0], strict=True))
-    widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
-    lines = ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in (header, *body)]
-    return "\n".join([caption, *lines] if caption else lines)
+        lines = [f"{name:<12}{cell}" for name, cell in zip(header, body[0], strict=True)]
+        return "\n".join(wrapped(line, width, 12) for line in lines)
+    columns = {name: list(cells) for name, *cells in zip(header, *body, strict=True)}
+    above = [wrapped(caption, width)] if caption else []
+    return "\n".join(above + (fitted(columns, width) if width else aligned_lines(columns)))
 
 
 def as_html(rows: Sequence[Row]) -> str:

@@ -8,7 +8,7 @@ from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.soft_output.competitors import Competitors
 from fadecode.decoders.trellis import bcjr
 from fadecode.numerics.buffers import Buffer, PerThread, aligned
-from fadecode.numerics.jit import Array, inline, kernel
+from fadecode.numerics.jit import Array, kernel
 from fadecode.numerics.vectors import full_like, load, store
 
 _WIDTH = 8  # float64 values a vector
@@ -60,12 +60,15 @@ def _sum_paths(metrics: Array, register: _Register, domain: int, out: Array) -> 
     """The path of zeros is the word itself. It is left out, but others branch off it."""
     branches, starts, ends_anywhere, alpha, gamma = register
     states = alpha.shape[1]
+    zero = full_like(out, bcjr.certain(domain))
     for first in range(0, out.size, _WIDTH):
         total = full_like(out, bcjr.impossible(domain))
         for start in range(starts):
             bcjr.start_in(start or -1, domain, alpha[0])
             for step in range(len(metrics)):
-                _branch_metrics(metrics[step], first, domain, gamma)
+                for output in range(metrics.shape[1]):
+                    one = load(metrics[step, output], first)
+                    bcjr.add_output(gamma, output, (zero, one), domain)
                 after = alpha[~step & 1]
                 if domain == bcjr.MAP:  # as a constant, it leaves the loop no branch
                     bcjr.forward_step(branches, gamma, alpha[step & 1], bcjr.MAP, after)
@@ -78,12 +81,3 @@ def _sum_paths(metrics: Array, register: _Register, domain: int, out: Array) -> 
             for end in range(start, states if ends_anywhere else start + 1):
                 total = bcjr.either(total, load(alpha[len(metrics) & 1, end], 0), domain)
         store(out, first, total)
-
-
-@inline
-def _branch_metrics(metrics: Array, first: int, domain: int, gamma: Array) -> None:
-    store(gamma, 0, bcjr.certain(domain))
-    for j in range(len(metrics)):
-        one = load(metrics[j], first)
-        for lower in range(1 << j):
-            store(gamma[(1 << j) + lower], 0, bcjr.both(load(gamma[lower], 0), one, domain))

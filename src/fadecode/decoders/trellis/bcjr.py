@@ -61,6 +61,22 @@ def _jacobian_correction(gap: Vector) -> Vector:
 
 
 @inline
+def bit_metrics(llr: Vector) -> tuple[Vector, Vector]:
+    """In logarithms: what it costs to send a 0 and a 1, where this LLR was received."""
+    return max(-llr, 0), max(llr, 0)
+
+
+@inline
+def add_output(gamma: Array, output: int, metrics: tuple[Vector, Vector], domain: int) -> None:
+    """Builds a step's branch metrics, an output at a time. Row r is for the outputs r, as bits."""
+    zero, one = metrics
+    for row in range(1 << output):
+        earlier = load(gamma[row], 0)
+        store(gamma[row], 0, both(earlier, zero, domain) if output else zero)
+        store(gamma[row + (1 << output)], 0, both(earlier, one, domain) if output else one)
+
+
+@inline
 def start_in(state: int, domain: int, metrics: Array) -> None:
     for other in range(len(metrics)):
         store(metrics[other], 0, certain(domain) if other == state else impossible(domain))

@@ -139,10 +139,8 @@ def _forward_backward(decoder: int, running: int, schedule: Schedule, space: _Sp
     for step in range(steps - 1):
         bit = load(llrs[step], _SYSTEMATIC) + load(llrs[step], _PRIOR)
         parity = load(llrs[step], _PARITY)
-        store(gamma, 0, max(-bit, 0) + max(-parity, 0))
-        store(gamma, WIDTH, max(bit, 0) + max(-parity, 0))
-        store(gamma, 2 * WIDTH, max(-bit, 0) + max(parity, 0))
-        store(gamma, 3 * WIDTH, max(bit, 0) + max(parity, 0))
+        bcjr.add_output(gamma, 0, bcjr.bit_metrics(bit), domain)
+        bcjr.add_output(gamma, 1, bcjr.bit_metrics(parity), domain)
         bcjr.forward_step(schedule.branches, gamma, alpha[step], domain, alpha[step + 1])
 
     changed = 0
@@ -151,10 +149,8 @@ def _forward_backward(decoder: int, running: int, schedule: Schedule, space: _Sp
     for step in range(steps - 1, -1, -1):
         bit = load(llrs[step], _SYSTEMATIC) + load(llrs[step], _PRIOR)
         parity = load(llrs[step], _PARITY)
-        store(gamma, 0, max(-bit, 0))
-        store(gamma, WIDTH, max(bit, 0))
-        store(gamma, 2 * WIDTH, max(-parity, 0))
-        store(gamma, 3 * WIDTH, max(parity, 0))
+        bcjr.add_output(gamma, 0, bcjr.bit_metrics(bit), domain)
+        bcjr.add_output(gamma[2:], 0, bcjr.bit_metrics(parity), domain)
         after = space.beta[~step & 1]
         before = space.beta[step & 1]
         extrinsic = bcjr.backward_step(schedule.exits, gamma, alpha[step], after, domain, before)
