@@ -59,7 +59,7 @@ def test_transport_blocks(n, a, rv, qm):
     """py3gpp cannot encode base graph 2 up to 640 bits; Sionna covers those."""
     facts = py3gpp.nrDLSCHInfo(a, a / n)
     code = fc.code(f"nr-sch:{n},{a},rv={rv},qm={qm}")
-    assert f"base graph {facts['BGN']}, lifting size {facts['Zc']}" in fc.code(code).definition
+    assert f"base graph {facts['BGN']}, lifting size {facts['Zc']}" in fc.code(code).linear.definition
     if facts["BGN"] == 1 or a + 16 > 640:
         block = py3gpp.nrCRCEncode(message(a), facts["CRC"])
         coded = py3gpp.nrLDPCEncode(
@@ -117,7 +117,7 @@ def test_parity_check_bits_follow_the_standards_register(n, k):
             register[0] ^= 0 if i in checks else u[i]
     code = fc.code(f"nr-polar:{n},{k}")
     word = u @ (np.arange(n)[:, None] & np.arange(n) == np.arange(n)) % 2
-    assert (code.encode(message(k)) == word[code.forms[0].matching.source]).all()
+    assert (code.encode(message(k)) == word[code.linear.forms[0].matching.source]).all()
     words, bits, sizes = noisy(code, 300, 0.35 * (n / 32) ** 0.5)
     wrong = (fc.decoder("scl:8", code).decode(bits, 8 * sizes) != words).any(axis=1)
     assert wrong.mean() < 0.1

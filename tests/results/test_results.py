@@ -140,7 +140,7 @@ def test_a_file_that_went_through_a_spreadsheet():
     ("change", "message"),
     [
         (lambda t: pd.DataFrame({"a": [1]}), "not a fadecode results file"),
-        (lambda t: t.assign(fadecode_format=4), "newer"),
+        (lambda t: t.assign(fadecode_format=5), "newer"),
         (lambda t: t.drop(columns="state"), "line 2: its cell state"),
         (lambda t: t.assign(state=t["state"].str.replace("[", "[1", n=2)), "damaged"),
         (lambda t: t.assign(word_errors=7), "undo the edit"),

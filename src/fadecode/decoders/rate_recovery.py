@@ -64,8 +64,8 @@ class RateRecovery:
         if not self._sees_all:
             found &= self._code.passes(out.words)
             np.copyto(out.words, bits, where=found == 0)
-        if (failed := np.flatnonzero(found == 0)).size:  # the bits may be a codeword as they are
-            found[failed] = self._code.passes(np.take(bits, failed, axis=1))
+        if not found.all():  # the bits may be a codeword as they are
+            found |= self._code.passes(bits)
 
     def _in_range(self, reliability: Array) -> Array:
         """Scale each word that float32 cannot hold by a power of two, which keeps its order."""
