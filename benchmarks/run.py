@@ -1,4 +1,4 @@
-"""Run the benchmarks: those named on the command line, or all but the two slow ones at the end."""
+"""Run the benchmarks: those named, or all but the three slow ones at the end."""
 
 import os
 import platform
@@ -7,6 +7,7 @@ import sys
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 import air
+import calibration
 import chains
 import decoding
 import firmware
@@ -17,24 +18,24 @@ import numpy as np
 import receivers
 import reed_solomon
 import resources
+import rounding
 import tail
-import trust
 from llvmlite.binding import get_host_cpu_name
 
 PARTS = [
     chains.speed, chains.stages, chains.links, chains.workers, decoding.flip, decoding.searches,
     modern.chains, modern.shortcuts, modern.turbo, reed_solomon.reed_solomon,
-    trust.calibration, trust.rounding, air.air, firmware.firmware,
+    calibration.assess, rounding.rounding, air.air, firmware.firmware,
     receivers.gnuradio, receivers.viterbi, receivers.pipe,
     tail.times, tail.bounds, tail.diversity,
     resources.startup, resources.first_runs, growth.growth,
     resources.memory, resources.streaming, resources.cluster,
-    tail.coverage, tail.long_codes,
+    tail.coverage, tail.long_codes, calibration.calibration,
 ]  # fmt: skip
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}
-    chosen = sys.argv[1:] or list(parts)[:-2]
+    chosen = sys.argv[1:] or list(parts)[:-3]
     if not set(chosen) <= set(parts):
         sys.exit(f"choose from: {' '.join(parts)}")
     print(

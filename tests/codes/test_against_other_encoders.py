@@ -59,7 +59,9 @@ def test_transport_blocks(n, a, rv, qm):
     """py3gpp cannot encode base graph 2 up to 640 bits; Sionna covers those."""
     facts = py3gpp.nrDLSCHInfo(a, a / n)
     code = fc.code(f"nr-sch:{n},{a},rv={rv},qm={qm}")
-    assert f"base graph {facts['BGN']}, lifting size {facts['Zc']}" in fc.code(code).linear.definition
+    assert (
+        f"base graph {facts['BGN']}, lifting size {facts['Zc']}" in fc.code(code).linear.definition
+    )
     if facts["BGN"] == 1 or a + 16 > 640:
         block = py3gpp.nrCRCEncode(message(a), facts["CRC"])
         coded = py3gpp.nrLDPCEncode(

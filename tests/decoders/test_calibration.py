@@ -79,7 +79,7 @@ def test_words_among_noise(spread):
     noise = np.random.default_rng(1).integers(0, 2, bits.shape)
     decoder = fc.decoder("osd:2,present=0.66", "ebch:64,24")
     found = decoder.calibration([bits, strong, noise], [log_odds, more, log_odds])
-    assert found.is_compromise == (spread > 1)
+    assert ("differ in their scales" in str(found)) == (spread > 1)
     assert found.correction.scale == pytest.approx(1, rel=0.2)
 
 

@@ -1,11 +1,12 @@
 from pathlib import Path
 
+import calibration
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
-from truth import SIGMAS, codebook, noisy
+from truth import codebook, noisy
 
 import fadecode as fc
 
@@ -48,7 +49,7 @@ def test_exact_confidence_equals_brute_force(spec, name, scale):
     assert (found.is_exact, found.words.tolist(), found.accepted.tolist()) == (
         True,
         words.tolist(),
-        (passes & (found.confidence > 0)).tolist(),
+        passes.tolist(),
     )
     assert found.doubt == pytest.approx(np.where(passes, expected, 1), rel=1e-8, abs=1e-190)
 
@@ -64,24 +65,46 @@ def test_any_code_any_shape_and_certain_bits(seed, k):
     assert found.doubt == pytest.approx(expected.reshape(2, 3), rel=1e-8, abs=1e-190)
 
 
+BLOCKS = {"channel": "rayleigh:block=32", "interleave": "none"}
+
+
 @pytest.mark.parametrize(
-    ("spec", "name", "sigma"),
-    [("ebch:128,64", "osd:2", 0.66), ("bch:127,113", "orbgrand", 0.2),
-     ("nr-polar:128,64", "scl:8", 0.72)],
+    ("spec", "name", "ebn0_db", "link", "count"),
+    [("nr-polar:192,96", "scl:8", 0, {"channel": "awgn"}, 8000),
+     ("nr-polar:108,40", "scl:8", 0, {"channel": "awgn"}, 8000),
+     ("nr-polar:120,64", "scl:8", 0, {"channel": "awgn"}, 8000),
+     ("pac:128,64", "scl:8", 10, BLOCKS, 8000), ("pac:128,64", "csi-scl:8", 10, BLOCKS, 8000),
+     ("rm:3,7", "csi-osd:1", 10, BLOCKS, 8000),
+     ("nr-ldpc:192,96", "bp:20", 2, {"channel": "awgn"}, 40_000),
+     ("ccsds:128,64", "bp:20,osd=1", 2, {"channel": "awgn"}, 20_000),
+     ("ebch:128,64", "osd:2,present=0.5", 2, {"channel": "awgn"}, 8000),
+     ("bch:127,113", "orbgrand", 12, {"channel": "rayleigh"}, 8000)],
 )  # fmt: skip
-def test_estimates_are_calibrated(spec, name, sigma):
-    decoder = fc.decoder(name, spec)
-    sent, bits, reliability = noisy(decoder.code, 30_000, sigma)
-    found = decoder.assess(bits, 2 * reliability / sigma**2)
-    assert not found.is_exact
-    assert (found.words == decoder.decode(bits, 2 * reliability / sigma**2)).all()
-    doubt, wrong = found.doubt[found.accepted], (found.words != sent).any(axis=1)[found.accepted]
-    seen, predicted = (
-        np.histogram(doubt, 10.0 ** np.arange(-4, 1), weights=w)[0] for w in (1.0 * wrong, doubt)
-    )
-    assert seen.sum() > 50
-    assert (seen <= 2 * predicted + SIGMAS * np.sqrt(2 * predicted)).all()
-    assert (seen >= predicted / 2 - SIGMAS * np.sqrt(predicted / 2)).all()
+def test_estimates_keep_the_promise(spec, name, ebn0_db, link, count):
+    found = calibration.doubts(fc.decoder(name, spec), ebn0_db, count, **link)
+    assert found.wrong.sum() >= 10
+    assert found.faults == []
+
+
+@pytest.mark.parametrize("spec", ["hamming:15,11", "ebch:64,36,shorten=3"])
+def test_part_of_the_sweep(spec):
+    for link, decoder, found in calibration.measured(spec, 1500):
+        assert found.faults == [], (link, decoder)
+
+
+def test_a_turbo_code_is_not_doubted_for_nothing_and_has_a_note():
+    row = fc.simulate("lte-turbo:104", "turbo:8,accept=0.999", 2.5, channel="awgn", frames=4000)[0]
+    assert row["rejection_rate"] < 0.02  # 0.1% are wrong
+    assert "too sure" in row["decoder_note"]
+
+
+@pytest.mark.parametrize(
+    ("link", "has_note"),
+    [({}, False), ({"noise": "bursts:0.02,inr=15"}, True), (BLOCKS | {"pilots": 1}, True)],
+)
+def test_a_link_with_untrue_log_odds_has_a_note(link, has_note):
+    row = fc.simulate("golay:24,12", "ml:accept=0.9", 8, frames=64, **link)[0]
+    assert bool(row["decoder_note"]) == has_note
 
 
 @pytest.mark.parametrize(

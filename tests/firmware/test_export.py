@@ -27,7 +27,7 @@ def contents(folder="."):
         ("nr-polar:128,64", "scl:8", "no C template.*flip.*osd:2$"),
         ("bch:15,7", "osd:3", "at most 2"),
         ("bch:15,7", "hard-ml", "export ml, and give all bits the same"),
-        ("ebch:128,64", "osd:1,accept=0.9", "an estimate from the search"),
+        ("ebch:128,64", "osd:1,accept=0.9", "estimated by a search"),
         ("rs:15,9,puncture=1", "gmd", "single bits changed"),
         ("ebch:128,64", "ml", "at most 21.*fit.*: hard, flip, chase:4, osd:2$"),
         ("spc:257", "flip", "at most 256.*No decoder"),

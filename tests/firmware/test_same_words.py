@@ -218,7 +218,9 @@ def test_verdicts_differ_only_where_the_odds_are_within_one_percent(spec, name, 
     _, bits, sizes = noisy(code, 3000, sigma)
     sizes *= np.random.default_rng(0).uniform(0, 2, (3000, 1)) / sigma**2
     levels = np.minimum(sizes / step, top).astype(np.uint8)
-    found = decoder.assess(bits, levels * step)
+    found = (decoder if rounding else fc.decoder(f"{name},bits=8", spec)).assess(
+        bits, levels * step
+    )
     printed = on_the_host(bits, levels, bits[:, : code.k])
     is_clear = abs(logit(found.confidence) - logit(decoder.spec.accept)) > 0.01
     assert ((printed[:, 0] >= 0) == found.accepted)[is_clear].all()

@@ -33,6 +33,7 @@ class Algorithm:
     arguments: tuple[Argument, ...] = ()
     examples: tuple[str, ...] = ("",)  # what follows the name in the specs that the tests try
     reliability: str = "soft"
+    accepts_in_c: bool = False  # then with bits=, its confidence is the one that C can afford
 
     @property
     def usage(self) -> str:

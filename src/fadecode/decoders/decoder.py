@@ -14,8 +14,9 @@ from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.decoders.plan import Plan
 from fadecode.decoders.reliability.calibration import Calibration, TooFewWords, calibrate
 from fadecode.decoders.reliability.correction import NO_CORRECTION
+from fadecode.decoders.reliability.levels import fit_levels
 from fadecode.decoders.search import Decoded, Search
-from fadecode.decoders.soft_output.confidence import Assessment, SoftOutput, doubt_from
+from fadecode.decoders.soft_output.confidence import Assessment, Confidence, doubt_from
 from fadecode.decoders.soft_output.syndrome_chance import SyndromeChance
 from fadecode.decoders.spec import DecoderSpec, plan_for
 from fadecode.errors import InputError
@@ -51,7 +52,7 @@ class Decoder:
         return {
             key: value
             for key, value in vars(self).items()
-            if key not in ("plan", "search", "soft_output", "bare_search")
+            if key not in ("plan", "search", "confidence", "bare_search")
         }
 
     @cached_property
@@ -68,14 +69,17 @@ class Decoder:
         """Stands for all that affects its words, beside the code's own identity."""
         correction = "" if self.spec.correction == NO_CORRECTION else f"{self.scale, self.floor}"
         form = "" if self.plan.form is None else fingerprint(self.plan.form)
-        return self.spec.identity + correction + form
+        estimate = self.confidence.identity if self.spec.accept else ""
+        return self.spec.identity + correction + form + estimate
 
     @cached_property
     def notes(self) -> dict[str, str | None]:
         """The cells beside a result that say why it corrects less than it might."""
         is_bound = self.plan.uses_distance and self.code.d_min_kind == "lower bound"
         bound = f"uses the lower bound d >= {self.code.d_min}; give d= if you know more"
-        return {"d_min_note": bound if is_bound else None, "decoder_note": self.plan.caveat}
+        caveats = self.plan.caveat, self.spec.accept and self.confidence.caveat
+        caveat = "; ".join(x for x in caveats if x) or None
+        return {"d_min_note": bound if is_bound else None, "decoder_note": caveat}
 
     @cached_property
     def bare_search(self) -> Search:
@@ -90,12 +94,18 @@ class Decoder:
         return self._steered if is_steered else self.bare_search
 
     @cached_property
-    def soft_output(self) -> SoftOutput:
-        spec = self.spec
-        return SoftOutput(self.code.linear, self.plan, self.bare_search, spec.accept, spec.present)
+    def confidence(self) -> Confidence:
+        as_in_c = self.spec.algorithm.accepts_in_c and self.spec.rounding is not None
+        return Confidence(self.code.linear, self.spec.present, as_in_c)
 
     def _assessing(self, bits: Array, log_odds: Array, out: Decoded) -> None:
-        self.soft_output(bits, self.spec.prepared(log_odds), out)
+        """The words are those of a search that is asked for nothing more."""
+        self._steered(bits, log_odds, out)
+        competitors = self.confidence(bits, self.spec.prepared(log_odds), out)
+        if self.spec.accept:
+            out.found[:] &= doubt_from(competitors) <= 1 - self.spec.accept
+            np.copyto(out.words, bits, where=out.found == 0)
+        out.competitors[:] = competitors[: out.competitors.size]
 
     def _steered(self, bits: Array, reliability: Array, out: Decoded) -> None:
         self.bare_search(bits, self.spec.steering(reliability, self.plan.claims.is_scale_free), out)
@@ -127,12 +137,16 @@ class Decoder:
         """
         return decode_llrs(on_sent_words(self.code, self.search), self.code.n, llr).words
 
+    def assessed(self, bits: ArrayLike, log_odds: ArrayLike) -> Rows:
+        """What `assess` finds. Where no codeword was found, the competitors are infinite."""
+        search = on_sent_words(self.code, self._assessing)
+        return decode_words(search, self.code.n, bits, log_odds, "log_odds", "competitors")
+
     def assess(self, bits: ArrayLike, log_odds: ArrayLike) -> Assessment:
         """Decode (..., n) hard bits, and say how likely each word is to be the one sent.
 
         `log_odds` is log((1-p)/p) for each bit's chance p of being wrong: the size of its LLR, or
-        `Modem.gain_reliability`. A codeword is accepted if its confidence is above 0, and meets
-        any `accept=`.
+        `Modem.gain_reliability`. A word is accepted if it is a codeword, and meets any `accept=`.
 
         >>> import fadecode as fc
         >>> found = fc.decoder("flip", "spc:3").assess([0, 1, 0], [6, 5, 0.5])
@@ -143,9 +157,7 @@ class Decoder:
             raise InputError(
                 "assess needs real log-odds; Modem.gain_reliability makes them of gains"
             )
-        search = on_sent_words(self.code, self._assessing)
-        rows = decode_words(search, self.code.n, bits, log_odds, "log_odds", "competitors")
-        return self._assessment(rows)
+        return self._assessment(self.assessed(bits, log_odds))
 
     def assess_llr(self, llr: ArrayLike) -> Assessment:
         """The same from (..., n) LLRs, positive for 0, which must be true to scale.
@@ -177,6 +189,7 @@ class Decoder:
             return Decoder(self.spec, self.code)
         learnt = Decoder(self.spec.corrected(found.correction), self.code)
         log.info(f"learnt {learnt.name} {found}")
+        found.warn_of_wrong_code(self.code.name, self.code.rate)
         return learnt
 
     def calibrate_llr(self, llr: ArrayLike) -> "Decoder":
@@ -190,16 +203,22 @@ class Decoder:
         values = arrays.words("llr", llr, self.code.n)
         return self.calibrate(values < 0, np.abs(values, dtype=float))
 
-    def calibration(self, bits: ArrayLike, log_odds: ArrayLike) -> Calibration:
+    def calibration(
+        self, bits: ArrayLike, log_odds: ArrayLike, guess: float | None = None
+    ) -> Calibration:
         if self.code.k == self.code.n:
             raise InputError(f"{self.code.name} has no parity checks to calibrate from")
         sample = even_sample(self.code, bits, log_odds)
         chance = SyndromeChance(self.code.linear, self.bare_search, *sample)
-        return calibrate(chance, np.take(sample[1], chance.chosen, axis=1), self.spec.present)
+        held = np.take(sample[1], chance.chosen, axis=1)
+        if self.reliability == "soft" and guess is None and held.size:
+            guess = fit_levels(np.minimum(held, 1e100).ravel(), None, held.size).scale.item()
+        return calibrate(chance, held, self.spec.present, guess)
 
     def _assessment(self, rows: Rows) -> Assessment:
         doubt = doubt_from(rows.competitors)
-        return Assessment(rows.words, doubt, rows.found, self.soft_output.is_exact)
+        confidence = self.confidence
+        return Assessment(rows.words, doubt, rows.found, confidence.is_exact, confidence.caveat)
 
 
 def flip_decode(bits: ArrayLike, gains: ArrayLike) -> Array:

@@ -53,4 +53,6 @@ def _block_plan(code: LinearCode) -> Plan:
     return Plan("OSD of every order", partial(OrderedSearch, code, code.k), _CLAIMS)
 
 
-ML = Algorithm("ml", "exact maximum likelihood; Viterbi on a convolutional code", _plan)
+ML = Algorithm(
+    "ml", "exact maximum likelihood; Viterbi on a convolutional code", _plan, accepts_in_c=True
+)

@@ -44,7 +44,6 @@ class Plan:
     form: object = None  # what else than the codewords decides its words
     uses_distance: bool = False  # whether it corrects less if d is known only from below
     gives_posterior: bool = False
-    gives_competitors: bool = False
 
 
 def refused(reason: str, claims: Claims | None = None) -> Plan:

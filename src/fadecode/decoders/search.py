@@ -19,7 +19,7 @@ class Decoded(NamedTuple):
     found: Array  # (lanes,) uint8: whether it is a codeword
     work: Array  # (lanes,) float32: its own steps, such as paths, patterns or iterations
     posterior: Array = np.empty((0, 0), np.float32)  # (n, lanes): an LLR for each bit
-    competitors: Array = np.empty(0)  # (lanes,): log of the odds of all other codewords
+    competitors: Array = np.empty(0)  # (lanes,): log-odds of all other codewords, by `assess`
 
     @classmethod
     def like(cls, bits: Array) -> "Decoded":

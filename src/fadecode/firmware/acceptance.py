@@ -1,12 +1,15 @@
 """`accept=` in C: the library's sum over competing codewords, on logarithms in whole numbers."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.random_code import depth, log_density
+from fadecode.decoders.reliability.correction import NO_CORRECTION
+from fadecode.decoders.reliability.rounding import Rounding
 from fadecode.decoders.soft_output.exact import minimal_trellis
+from fadecode.decoders.soft_output.random_code import depth, log_density
 from fadecode.errors import InputError
 from fadecode.firmware.program import Constant, Program, Table
 from fadecode.firmware.reliability import step_of
@@ -15,13 +18,22 @@ UNIT = 4096  # a nat
 _LARGEST_SUM = 2**29
 
 
+def on_bytes(decoder: Decoder) -> Decoder:
+    """The library's decoder for log-odds that are corrected, and rounded to bytes already."""
+    rounding = Rounding(8, step_of(decoder.spec))
+    return Decoder(replace(decoder.spec, rounding=rounding, correction=NO_CORRECTION), decoder.code)
+
+
 def acceptance(decoder: Decoder) -> Program:
     spec = decoder.spec
     code = decoder.code.linear
     if not spec.accept:
         return Program(settings={"accept": 0})
-    if decoder.soft_output.is_from_the_search:
-        raise InputError("its confidence is an estimate from the search, which the C does not make")
+    decoder = on_bytes(decoder)
+    if not (spec.algorithm.accepts_in_c or decoder.confidence.is_exact):
+        raise InputError(
+            "its confidence is estimated by a search around the word, which the C does not make"
+        )
     step = step_of(spec)
     if not 1 / 64 <= step <= _LARGEST_SUM / (255 * code.n * UNIT):
         raise InputError(f"accept= in 32 bits takes no step of {step:g} on {code.n} bits")
@@ -29,7 +41,7 @@ def acceptance(decoder: Decoder) -> Program:
     log_noise = spec.present < 1 and log_density(code) + math.log(1 / spec.present - 1)
     settings = {
         "accept": spec.accept,
-        "is_exact": decoder.soft_output.is_exact,
+        "is_exact": decoder.confidence.is_exact,
         "threshold": round(UNIT * math.log(spec.accept / (1 - spec.accept))),
         "noise": round(-UNIT * log_noise) if spec.present < 1 else None,
     }
@@ -40,7 +52,7 @@ def acceptance(decoder: Decoder) -> Program:
     meaning = "log(1 + exp(-gap)), for each 1/16 nat of the gap between two costs."
     tables = {"JACOBIAN": Table("int16_t", jacobian.size, 2, meaning, jacobian.copy)}
     common = Program("", settings, constants, tables, array_bytes=48)
-    return common | (_exact(decoder) if decoder.soft_output.is_exact else _estimate(decoder))
+    return common | (_exact(decoder) if decoder.confidence.is_exact else _estimate(decoder))
 
 
 def _exact(decoder: Decoder) -> Program:

@@ -11,7 +11,7 @@ from fadecode.decoders import catalogue
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.output import PathLike
-from fadecode.firmware.acceptance import acceptance
+from fadecode.firmware.acceptance import acceptance, on_bytes
 from fadecode.firmware.code_tables import order_and_mask_program
 from fadecode.firmware.packing import with_packing
 from fadecode.firmware.reliability import reliability_bytes
@@ -19,6 +19,7 @@ from fadecode.firmware.rendering import Source, template
 from fadecode.firmware.searches import check_exportable, programs
 from fadecode.firmware.signed_files import write_all
 from fadecode.firmware.vectors import vectors
+from fadecode.notes import log
 from fadecode.reports.table import Results
 
 _USUAL_LIMIT = 1 << 16
@@ -85,6 +86,8 @@ def export(
         f"{name}.c": source.text(),
         f"{name}_test.c": template("test.c").render(context, vectors=vectors(made)),
     }
+    if made.spec.accept and (caveat := on_bytes(made).confidence.caveat):
+        log.warning(f"{made.name} in C: {caveat}")
     write_all(Path(out), texts)
     labels = {"code": made.code.name, "decoder": made.name}
     return Results([labels | facts | {"files": " ".join(texts)}])

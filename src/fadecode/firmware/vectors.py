@@ -1,6 +1,5 @@
 """Inputs that make a decoder work, tie and give up, with the library's answers."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.decoders.batching import decode_words, on_sent_words
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.reliability.correction import NO_CORRECTION
+from fadecode.firmware.acceptance import on_bytes
 from fadecode.firmware.reliability import step_of
 
 _BITS = 4096  # of all vectors' words, so that they fit a small target
@@ -39,8 +38,7 @@ def _margins(decoder: Decoder, bits: Array, reliability: Array) -> Array:
     """By how many nats each word's odds exceed those that `accept=` asks for."""
     from scipy.special import logit
 
-    bare = replace(decoder.spec, rounding=None, correction=NO_CORRECTION)
-    doubt = Decoder(bare, decoder.code).assess(bits, reliability * step_of(decoder.spec)).doubt
+    doubt = on_bytes(decoder).assess(bits, reliability * step_of(decoder.spec)).doubt
     return np.asarray(-logit(doubt) - logit(decoder.spec.accept))
 
 

@@ -106,6 +106,14 @@ class Conditions:
         span = self.channel.fade_symbols * self.modem.bits_per_symbol
         return 1 if self.depth is None else min(n, np.ceil(span / self.depth))
 
+    def confidence_caveat(self, n: int) -> str | None:
+        """A confidence takes each bit's log-odds to be true, and independent of the others."""
+        if not self.is_gaussian:
+            return "takes the noise to be Gaussian, so its confidence may be far too sure"
+        if not self.knows_gains and self.bits_a_fade(n) > 1:
+            return "may be too sure where bits share one error in their gain"
+        return None
+
     def frames_a_fade(self, n: int) -> float:
         """The most frames that one fade may touch: 1 if frames are independent."""
         span = self.channel.fade_symbols * self.modem.bits_per_symbol

@@ -81,7 +81,7 @@ def _insert_weakest(values: Array, count: int, order: Array) -> None:
 
 
 @inline
-def is_unbeatable(ranking: Ranking, flipped: Array, distance: int, margin: float) -> bool:
+def is_unbeatable(ranking: Ranking, flipped: Array, distance: int) -> bool:
     """Taipale and Pursley's test (1991): other codewords must flip weak bits that this one keeps.
 
     `flipped` marks the bits that a candidate changes; `order` needs its first `distance` entries.
@@ -97,7 +97,7 @@ def is_unbeatable(ranking: Ranking, flipped: Array, distance: int, margin: float
         if missing > 0 and not flipped[position]:
             competitor += values[position]
             missing -= 1
-    return bool(cost + margin <= competitor)
+    return bool(cost <= competitor)
 
 
 @subroutine

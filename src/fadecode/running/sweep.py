@@ -109,6 +109,8 @@ def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str
     code = decoder.code
     labels = {"code": code.name, "decoder": decoder.name, "ebn0_db": ebn0_db, "method": method}
     labels |= decoder.notes
+    if decoder.spec.accept and (caveat := link.confidence_caveat(code.n)):
+        labels["decoder_note"] = "; ".join(filter(None, [decoder.notes["decoder_note"], caveat]))
     content: tuple[object, ...] = (code.identity, decoder.identity, link.identity, ebn0_db, method)
     content += (link.channel.stream_version,)
     frames_a_fade = link.frames_a_fade(code.n)

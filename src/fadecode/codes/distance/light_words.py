@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain, islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fadecode.numerics.jit import Array, count_ones, kernel
 
 _PROOF_WORK = 4e8  # sums tried, times their length in machine words
 _ROUND_WORK = 3e6
+_MESSAGE_WORK = 5e7
 _KEPT_A_CALL = 1 << 16
 
 
@@ -57,6 +59,26 @@ def random_search(generator: Array, heaviest: int) -> Iterator[tuple[int, Array]
         reduced, pivots = gf2.row_reduce(generator, rng.permutation(n))
         found = [_sums(reduced, pivots, size, heaviest) for size in sizes]
         yield min(weight for weight, _ in found), np.concatenate([words for _, words in found])
+
+
+def lightest_words(generator: Array, most_ones: int, rounds: int) -> Array:
+    """The lightest words that a random search meets, as rows with so many ones in all."""
+    k, n = generator.shape
+    sizes = range(1, min(_depth(k, n + k, _MESSAGE_WORK), 6) + 1)
+    least = [_sums(generator, [], size, 0)[0] - size for size in sizes[:2]]
+    heaviest = 2 * min(*least, *(weight for weight, _ in islice(random_search(generator, 0), 4)))
+    # A turbo code's light words have light messages, but many ones on a random information set.
+    by_message = (_sums(generator, [], size, heaviest + size) for size in sizes)
+    searches = chain(by_message, islice(random_search(generator, heaviest), rounds))
+    words = np.concatenate([_lightest_of(found, most_ones) for _, found in searches])
+    distinct = np.unique(words.view(f"V{words.shape[1] * 8}")).view(np.uint64)
+    return gf2.unpack(_lightest_of(distinct.reshape(-1, words.shape[1]), most_ones), n)
+
+
+def _lightest_of(packed: Array, most_ones: int) -> Array:
+    weights = np.bitwise_count(packed).sum(axis=1)
+    order = np.argsort(weights, kind="stable")
+    return np.asarray(packed[order[np.cumsum(weights[order]) <= most_ones]])
 
 
 def _disjoint_sets(generator: Array) -> Iterator[tuple[Array, list[int], int]]:

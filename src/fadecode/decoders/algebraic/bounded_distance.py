@@ -81,4 +81,6 @@ def _diversity_order(code: LinearCode) -> int:
 
 
 _CLAIMS = Claims(Guarantee.WITHIN_T, _diversity_order, fails_by_rank=True, is_scale_free=True)
-HARD = Algorithm("hard", "up to t errors, from the bits alone", hard_plan, reliability="none")
+HARD = Algorithm(
+    "hard", "up to t errors, from the bits alone", hard_plan, reliability="none", accepts_in_c=True
+)

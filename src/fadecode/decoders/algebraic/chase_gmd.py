@@ -144,7 +144,7 @@ def _keep_cheapest(
             out.found[lane] = 1
             for i in range(len(bits)):
                 out.words[i, lane] = candidates.words[i, j]
-            still_open -= is_unbeatable(Ranking(values, weakest[lane]), flipped, proved, 0.0)
+            still_open -= is_unbeatable(Ranking(values, weakest[lane]), flipped, proved)
     return still_open
 
 
@@ -183,5 +183,6 @@ CHASE = Algorithm(
     _chase_plan,
     (Argument("BITS", range(1, 21)),),
     (":3",),
+    accepts_in_c=True,
 )
-GMD = Algorithm("gmd", "generalised minimum distance", _gmd_plan)
+GMD = Algorithm("gmd", "generalised minimum distance", _gmd_plan, accepts_in_c=True)

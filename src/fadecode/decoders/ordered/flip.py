@@ -85,4 +85,5 @@ FLIP = Algorithm(
     "errors among the d-1 weakest bits; past one check, csi-ml with floor= is safer",
     _plan,
     reliability="gain",
+    accepts_in_c=True,
 )

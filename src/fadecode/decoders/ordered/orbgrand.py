@@ -9,12 +9,10 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.ordered.wagner import one_check_or_none
 from fadecode.decoders.plan import Claims, Plan, too_long
-from fadecode.decoders.random_code import depth, log_chance, odds_against, random_competitors
 from fadecode.decoders.search import Decoded
 from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, any_in_lane, rank_lane
-from fadecode.numerics.fastmath import exp_minus
 from fadecode.numerics.jit import Array, inline, kernel
 
 
@@ -29,36 +27,21 @@ class _Space(NamedTuple):
     ranking: Ranking
     ranked: Array  # the first 64 checks of the bit at each rank
     remainder: Array  # the same of what each pattern leaves unexplained
-    odds: Array  # of the bit at each rank being wrong
-    steps: Array  # what flipping it adds to the distance from the word found: 1 or -1
-    pattern_odds: Array
-    distances: Array
 
 
 class Orbgrand:
     def __init__(self, code: LinearCode, queries: int) -> None:
-        self._code = code
         self._checks = Checks(code.H)
         self._guesses = guess_order(code.n, queries)
         sizes = int(self._guesses.ranks.max()) + 1, self._guesses.ranks.size
         self._work = PerThread(
-            lambda: _Space(
-                Ranking.empty(code.n),
-                *(np.empty(size, np.uint64) for size in sizes),
-                *(np.empty(size, kind) for size in sizes for kind in (float, np.int16)),
-            )
+            lambda: _Space(Ranking.empty(code.n), *(np.empty(size, np.uint64) for size in sizes))
         )
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         np.copyto(out.words, bits)
         checks = (self._checks.columns, self._checks.syndromes(bits))
-        far = depth(self._code.distance_bounds[0]) if out.competitors.size else 0
-        asked = np.zeros(bits.shape[1])
-        _guess(checks, reliability, self._guesses, self._work.space, far, asked, out)
-        if far:  # any pattern that it has not asked about may be a codeword
-            searched = asked * np.exp(log_chance(reliability))
-            against = odds_against(bits, reliability, out.words)
-            out.competitors[:] = random_competitors(self._code, against, searched)
+        _guess(checks, reliability, self._guesses, self._work.space, out)
 
 
 def guess_order(n: int, queries: int) -> Guesses:
@@ -87,16 +70,11 @@ def _guess(
     reliability: Array,
     guesses: Guesses,
     space: _Space,
-    far: int,
-    asked: Array,
     out: Decoded,
 ) -> None:
-    """Only the first 64 checks are kept for each pattern; a hit then takes the others.
-
-    With `far`, `asked` gets the odds of the patterns tried that lie so far from the word or more.
-    """
+    """Only the first 64 checks are kept for each pattern; a hit then takes the others."""
     parents, ranks = guesses
-    ranking, ranked, remainder = space[:3]
+    ranking, ranked, remainder = space
     order = space.ranking.order
     columns, syndrome = checks
     for lane in range(out.found.size):
@@ -117,36 +95,7 @@ def _guess(
                 while link:
                     out.words[order[ranks[link]], lane] ^= 1
                     link = int(np.int64(parents[link]))
-                if far:
-                    asked[lane] = _odds_asked(guesses, space, query, far)
                 break
-
-
-@inline
-def _odds_asked(guesses: Guesses, space: _Space, hit: int, far: int) -> float:
-    parents, ranks = guesses
-    values, order = space.ranking
-    for rank in range(min(hit, space.odds.size)):
-        space.odds[rank] = exp_minus(np.float32(values[order[rank]]))
-        space.steps[rank] = 1
-    link = hit
-    flips = 0
-    while link:
-        space.steps[ranks[link]] = -1
-        link = int(np.int64(parents[link]))
-        flips = flips + 1
-    space.pattern_odds[0] = 1
-    space.distances[0] = flips
-    total = 1.0 * (flips >= far)
-    for query in range(1, hit):
-        odds = space.pattern_odds[query] = (
-            space.pattern_odds[parents[query]] * space.odds[ranks[query]]
-        )
-        distance = space.distances[query] = (
-            space.distances[parents[query]] + space.steps[ranks[query]]
-        )
-        total += odds * (distance >= far)
-    return total
 
 
 @inline
@@ -179,7 +128,6 @@ def _plan(code: LinearCode, queries: int) -> Plan:
         Claims(diversity_order=_diversity_order, fails_by_rank=True, is_scale_free=True),
         refusal=too_long(code),
         caveat=_too_many_checks(code, queries),
-        gives_competitors=True,
     )
 
 

@@ -43,7 +43,6 @@ def fork_paths(paths: Paths, leaf: int, tree: Tree) -> None:
         size = abs(load(paths.llr, columns + column))
         metric = load(paths.metric, column) + jacobian_correction(size)
         store(paths.metric, column, metric)
-        store(paths.unpruned_metric, column, metric)
         store(paths.sibling_metric, column, metric + size)
         store(paths.old_register, column, load(paths.register, column))
         store(paths.took_sibling, column, 1)

@@ -4,7 +4,7 @@ It works on LLRs, as in Algorithm 3 of Balatsoukas-Stimming, Bastani Parizi and 
 adaptive list is that of Li, Shen and Tse (2012).
 """
 
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from fadecode.codes.structures.forms import PolarTree
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.plan import Plan, refused
 from fadecode.decoders.polar import schedule
-from fadecode.decoders.polar.competitors import competitor_odds, count_pruned
 from fadecode.decoders.polar.leaves import (
     decide_leaf,
     fork_paths,
@@ -52,41 +51,35 @@ class ListDecoder:
         sees_all = sum(map(len, seen)) == len(checks)
         # Path metrics grow by log 2 at each unsure leaf, and would swallow fainter LLRs.
         self._recovery = RateRecovery(code, tree.matching, sees_all, faintest=-6)
-        message_bits = code.k / len(self._segments)
-        self._tree = schedule.scheduled(tree, message_bits, has_metric=True)
-        self._pruned_tree = schedule.scheduled(tree, message_bits, has_metric=False)
+        self._tree = schedule.scheduled(tree, has_metric=True)
+        self._pruned_tree = schedule.scheduled(tree, has_metric=False)
         shorter = [1 << i for i in range((list_size - 1).bit_length())]
         lengths = [*shorter, list_size] if adaptive else [list_size]
         self._work = PerThread(lambda: [empty_paths(size, length) for length in lengths])
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
-        """Its competitors are the rest of the list, and at random what was dropped from it."""
         llr = self._recovery.llrs(bits, reliability)
         out.work.fill(0)
-        each = [
-            self._decode_segment(llr[rows], checks, out.competitors.size > 0, out.work)
-            for rows, checks in zip(self._segments, self._checks, strict=True)
-        ]
-        competitors = reduce(np.logaddexp, each)
-        out.found[:] = competitors < np.inf
-        out.competitors[:] = competitors[: out.competitors.size]
+        out.found.fill(1)
+        for rows, checks in zip(self._segments, self._checks, strict=True):
+            out.found[:] &= self._decode_segment(llr[rows], checks, out.work)
         self._recovery.words(llr, bits, out)
 
-    def _decode_segment(self, llr: Array, checks: Array, is_soft: bool, work: Array) -> Array:
-        competitors = np.empty(llr.shape[1])
+    def _decode_segment(self, llr: Array, checks: Array, work: Array) -> Array:
+        found = np.empty(llr.shape[1], np.uint8)
         shortest = self._work.space[0]
-        tree = self._tree if is_soft or shortest.span > 1 else self._pruned_tree
-        _decode_list(llr, tree, checks, shortest, is_soft, competitors)
+        tree = self._tree if shortest.span > 1 else self._pruned_tree
+        _decode_list(llr, tree, checks, shortest, found)
         work += shortest.list_size
         for paths in self._work.space[1:]:
-            failed = np.flatnonzero(competitors == np.inf)
+            failed = np.flatnonzero(found == 0)
             again = np.take(llr, failed, 1, aligned((len(llr), failed.size), np.float32), "clip")
-            theirs = competitors[failed]
-            _decode_list(again, self._tree, checks, paths, is_soft, theirs)
+            theirs = found[failed]
+            _decode_list(again, self._tree, checks, paths, theirs)
             llr[:, failed] = again
-            competitors[failed] = theirs
+            found[failed] = theirs
             work[failed] += paths.list_size
-        return competitors
+        return found
 
 
 def _checks_within(checks: Array, segment: slice) -> Array:
@@ -96,13 +89,8 @@ def _checks_within(checks: Array, segment: slice) -> Array:
 
 
 @kernel
-def _decode_list(
-    llr: Array, tree: Tree, checks: Array, paths: Paths, is_soft_output: bool, competitors: Array
-) -> None:
-    """Where a path passes the CRC, the best one's signs take the place of the LLRs.
-
-    Where none does, `competitors` is infinite. With soft output, the rest get their log-odds.
-    """
+def _decode_list(llr: Array, tree: Tree, checks: Array, paths: Paths, found: Array) -> None:
+    """Where a path passes the CRC, the best one's signs take the place of the LLRs."""
     batch = paths.metric.size // paths.span
     for first in range(0, llr.shape[1], batch):
         words = min(batch, llr.shape[1] - first)
@@ -120,26 +108,19 @@ def _decode_list(
                 rate_one_node(paths, size, leaf, tree)
             elif action == schedule.FROZEN:
                 frozen_node(paths, size, leaf, tree)
-            elif paths.span == 1 and not is_soft_output:
+            elif paths.span == 1:
                 decide_leaf(paths, leaf, tree)
             else:
                 fork_paths(paths, leaf, tree)
-                if is_soft_output:
-                    count_pruned(paths, tree.checks_after[leaf])
         _final_metrics(paths, checks)
         for word in range(words):
             best = _best_path(paths, word)
-            if best < 0:
-                competitors[first + word] = np.inf
-                continue
-            competitors[first + word] = (
-                competitor_odds(paths, word * paths.span, best) if is_soft_output else 0
-            )
-            if paths.span > 1:
+            found[first + word] = best >= 0
+            if best >= 0 and paths.span > 1:
                 for i in range(len(llr)):
                     llr[i, first + word] = paths.signs[i, best]
         if paths.span == 1:
-            _copy_single_paths(paths, first, competitors[first : first + words], llr)
+            _copy_single_paths(paths, first, found[first : first + words], llr)
 
 
 @inline
@@ -156,7 +137,6 @@ def _start_paths(llr: Array, first: int, words: int, paths: Paths) -> None:
     for column in range(columns):
         paths.metric[column] = NEVER if column & paths.span - 1 else 0
         paths.register[column] = 0
-        paths.pruned[column] = NEVER
 
 
 @inline
@@ -172,17 +152,17 @@ def _best_path(paths: Paths, word: int) -> int:
 
 
 @inline
-def _copy_single_paths(paths: Paths, first: int, competitors: Array, llr: Array) -> None:
+def _copy_single_paths(paths: Paths, first: int, found: Array, llr: Array) -> None:
     """With one path a word, the columns are the words, and go out a vector at a time."""
-    whole = competitors.size // WIDTH * WIDTH
+    whole = found.size // WIDTH * WIDTH
     for i in range(len(llr)):
         row = llr[i, first:]
         signs = paths.signs[i]
         for column in range(0, whole, WIDTH):
             failed = load(paths.sibling_metric, column) == NEVER
             store(row, column, where(failed, load(row, column), load(signs, column)))
-        for word in range(whole, competitors.size):
-            row[word] = signs[word] if competitors[word] < np.inf else row[word]
+        for word in range(whole, found.size):
+            row[word] = signs[word] if found[word] else row[word]
 
 
 @inline
@@ -211,7 +191,7 @@ def _plan(code: LinearCode, list_size: int = 1, adaptive: int = 0) -> Plan:
     if adaptive and not code.concatenation:
         return refused(f"adaptive=1 needs a CRC, which {code.name} lacks")
     build = partial(ListDecoder, code, list_size, adaptive)
-    return Plan("successive cancellation", build, gives_competitors=True)
+    return Plan("successive cancellation", build)
 
 
 SC = Algorithm("sc", "successive cancellation, for polar and PAC codes", _plan)

@@ -29,7 +29,6 @@ class Tree(NamedTuple):
     feedback: Array
     node_feedback: Array  # the same for each bit of a rate-1 node's word
     parity_checks: Array
-    checks_after: Array  # for each leaf, -log of the chance that a random rest passes them
     shift: int  # of the register at each leaf: 1 for a convolution, else 0
 
 
@@ -46,8 +45,6 @@ class Paths(NamedTuple):
     took_sibling: Array  # -1 where a path took that child
     register: Array
     old_register: Array
-    unpruned_metric: Array  # that of each path's better child, before pruning
-    pruned: Array  # the metric of all codewords below the children pruned in each column
 
 
 def empty_paths(size: int, list_size: int) -> Paths:
@@ -70,8 +67,6 @@ def empty_paths(size: int, list_size: int) -> Paths:
         took_sibling=rows(),
         register=rows(dtype=np.int32),
         old_register=rows(dtype=np.int32),
-        unpruned_metric=rows(),
-        pruned=rows(),
     )
 
 

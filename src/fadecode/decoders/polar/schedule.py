@@ -10,7 +10,7 @@ from fadecode.decoders.polar.paths import Tree
 F, G, PARTIAL_SUMS, FROZEN, DATA, RATE_ZERO, RATE_ONE = range(7)  # steps at a node
 
 
-def scheduled(tree: PolarTree, message_bits: float, has_metric: bool) -> Tree:
+def scheduled(tree: PolarTree, has_metric: bool) -> Tree:
     """Without `has_metric`, whole nodes are decided at once, which suits one path alone."""
     steps = np.array([*_steps(tree, 0, tree.is_data.size, has_metric)])
     node_feedback = np.zeros_like(tree.feedback)
@@ -19,14 +19,11 @@ def scheduled(tree: PolarTree, message_bits: float, has_metric: bool) -> Tree:
         in_leaf = bits[:, None] & bits == bits  # the transform is its own inverse
         feedback = in_leaf * tree.feedback[first : first + size]
         node_feedback[first : first + size] = np.bitwise_xor.reduce(feedback, axis=1)
-    frozen_after = np.cumsum(~tree.is_data[::-1])[::-1]
-    checks_after = np.log(2) * (frozen_after + tree.is_data.sum() - message_bits)
     return Tree(
         steps=steps,
         feedback=tree.feedback,
         node_feedback=node_feedback,
         parity_checks=tree.parity_checks,
-        checks_after=checks_after.astype(np.float32),
         shift=int(tree.is_convolved),
     )
 

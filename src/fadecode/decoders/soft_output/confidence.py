@@ -1,20 +1,31 @@
 """How far to trust a decoded word, for any search."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.decoders.plan import Plan
-from fadecode.decoders.random_code import log_chance, log_density, odds_against, random_competitors
-from fadecode.decoders.search import Decoded, Search
+from fadecode.decoders.search import Decoded
+from fadecode.decoders.soft_output.estimate import Estimate, can_estimate
 from fadecode.decoders.soft_output.exact import exact_competitors
+from fadecode.decoders.soft_output.random_code import (
+    log_chance,
+    log_density,
+    odds_against,
+    random_competitors,
+)
 
-# Branches of a trellis: few enough to prefer to a search's own estimate, and to afford at all.
+# Branches of a trellis: few enough to prefer to an estimate, and to afford at all.
 _CHEAP_TRELLIS = 1 << 19
 _LARGEST_TRELLIS = 1 << 27
+_AT_RANDOM = (
+    "takes other codewords to lie at random, so its confidence is too sure in a long fade or "
+    "among many light words"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +34,8 @@ class Assessment:
 
     `words` is (..., n), and holds the hard decisions where `accept=` rejects one. `doubt` is
     the chance that the word found is not the one sent, and is 1 where none was found. `is_exact`
-    says whether that sums over all codewords, or is an estimate.
+    says whether that sums over all codewords, or is an estimate. `note` says where an estimate
+    may be too sure, and is None if it holds.
 
     >>> import fadecode as fc
     >>> found = fc.decoder("ml:accept=0.9", "spc:3").assess_llr([[9, -8, 1], [2, -1, 1]])
@@ -35,6 +47,7 @@ class Assessment:
     doubt: Array
     accepted: Array
     is_exact: bool
+    note: str | None = None
 
     @property
     def confidence(self) -> Array:
@@ -47,43 +60,44 @@ def doubt_from(competitors: Array) -> Array:
         return np.asarray(1 / (1 + np.exp(-competitors)))
 
 
-class SoftOutput:
-    """A search that always gives the competitors, and finds no word that it must reject."""
+class Confidence:
+    """The odds of all other codewords against a word found, and of noise alone."""
 
-    def __init__(
-        self, code: LinearCode, plan: Plan, search: Search, accept: float, present: float
-    ) -> None:
-        self._code = code
-        self._search = search
-        self._most_doubt = 1 - accept
+    def __init__(self, code: LinearCode, present: float, as_in_c: bool) -> None:
+        """`as_in_c` asks for the sums that exported C can afford."""
         self._noise = log_density(code) + math.log((1 - present) / present) if present < 1 else None
+        has_estimate = can_estimate(code) and not as_in_c
         exact = exact_competitors(code)
-        limit = _CHEAP_TRELLIS if plan.gives_competitors else _LARGEST_TRELLIS
-        self._exact = exact if exact and exact.branches <= limit else None
-        self.is_exact = self._exact is not None
-        self.is_from_the_search = plan.gives_competitors and not self.is_exact
+        limit = _CHEAP_TRELLIS if has_estimate else _LARGEST_TRELLIS
+        self.is_exact = exact is not None and exact.branches <= limit
+        self.caveat: str | None = None
+        self.identity = ""  # exact sums give the verdicts that they always gave
+        self._competitors: Callable[[Array], Array]
+        if exact and self.is_exact:
+            self._competitors = exact
+        elif has_estimate:
+            self._competitors = estimate = Estimate(code)
+            self.caveat = estimate.caveat
+            self.identity = "neighbours"
+        else:
+            self._competitors = partial(random_competitors, code)
+            self.caveat = _AT_RANDOM
+            self.identity = "random"
 
-    def __call__(self, bits: Array, log_odds: Array, out: Decoded) -> None:
-        competitors = np.full(bits.shape[1], np.nan)
-        wanted = competitors if self.is_from_the_search else competitors[:0]
-        self._search(bits, log_odds, out._replace(competitors=wanted))
-        competitors[out.found == 0] = np.inf
-        if (unknown := np.flatnonzero(np.isnan(competitors))).size:
-            part = [
-                x if unknown.size == competitors.size else np.take(x, unknown, 1)
-                for x in (bits, log_odds, out.words)
-            ]
-            against = odds_against(*part)
-            competitors[unknown] = (
-                self._exact(against) if self._exact else random_competitors(self._code, against)
-            )
+    def __call__(self, bits: Array, log_odds: Array, out: Decoded) -> Array:
+        """log of the odds; infinite where no word was found."""
+        competitors = np.full(bits.shape[1], np.inf)
+        lanes = np.flatnonzero(out.found)
+        against = odds_against(bits, log_odds, out.words)
+        if lanes.size < competitors.size:
+            against = np.take(against, lanes, axis=1)
+        odds = self._competitors(against)
         if self._noise is not None:
-            against = odds_against(bits, log_odds, out.words).astype(np.float64)
-            own = -np.logaddexp(0, -against).sum(axis=0) if self._exact else log_chance(against)
-            competitors = np.logaddexp(competitors, self._noise - own)
-        doubt = doubt_from(competitors)
-        out.found[:] &= (doubt <= self._most_doubt) & (doubt < 1)
-        if self._most_doubt < 1:
-            np.copyto(out.words, bits, where=out.found == 0)
-        if out.competitors.size:
-            out.competitors[:] = competitors
+            own = (
+                -np.logaddexp(0, -against.astype(float)).sum(axis=0)
+                if self.is_exact
+                else log_chance(against)
+            )
+            odds = np.logaddexp(odds, self._noise - own)
+        competitors[lanes] = np.minimum(odds, np.finfo(float).max)
+        return competitors

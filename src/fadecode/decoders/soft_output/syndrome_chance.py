@@ -14,9 +14,14 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import TannerGraph
 from fadecode.decoders.batching import decode_words
 from fadecode.decoders.ordered.osd import OrderedSearch
-from fadecode.decoders.random_code import log_chance, log_density, odds_against, random_competitors
 from fadecode.decoders.search import Search
 from fadecode.decoders.soft_output.exact import exact_competitors
+from fadecode.decoders.soft_output.random_code import (
+    log_chance,
+    log_density,
+    odds_against,
+    random_competitors,
+)
 
 _CHEAP_TRELLIS = 1 << 19  # branches
 _LONG = 256  # bits; beyond it, words that the decoder gives up on are too dear to search

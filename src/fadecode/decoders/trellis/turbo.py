@@ -13,7 +13,6 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import Turbo
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.plan import Plan, refused
-from fadecode.decoders.random_code import odds_against, random_competitors
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.decoders.search import Decoded
 from fadecode.decoders.trellis import bcjr
@@ -80,22 +79,16 @@ class TurboDecoder:
         lanes = bits.shape[1]
         llr = self._recovery.llrs(bits, reliability)
         messages = self._messages(self._encoder.width, lanes)
-        margins = np.empty(lanes)
-        _iterate(llr, self.schedule, self._work.space, messages, margins, out.work)
+        _iterate(llr, self.schedule, self._work.space, messages, out.work)
         words = self._encoder.multiply(messages, self._words(self._encoder.height, lanes))
         np.negative(words.view(np.int8), out=llr[: len(words)])
         # Log-MAP's likeliest bits need not make the likeliest word, so a clean one is left alone.
         out.found[:] = ~self._code.passes(bits) if self.schedule.exact else 1
         self._recovery.words(llr, bits, out)
-        if out.competitors.size:
-            far = random_competitors(self._code, odds_against(bits, reliability, out.words))
-            out.competitors[:] = np.logaddexp(-margins / 2 - 2, far)  # fitted to K = 40
 
 
 @kernel
-def _iterate(
-    llr: Array, schedule: Schedule, space: _Space, messages: Array, margins: Array, work: Array
-) -> None:
+def _iterate(llr: Array, schedule: Schedule, space: _Space, messages: Array, work: Array) -> None:
     for first in range(0, llr.shape[1], WIDTH):
         words = min(WIDTH, llr.shape[1] - first)
         _take_words(llr, first, schedule.positions, space)
@@ -104,7 +97,6 @@ def _iterate(
             changed = _forward_backward(number & 1, running, schedule, space)
             for lane in range(words):
                 if running >> lane & 1:
-                    margins[first + lane] = space.margin[lane]
                     work[first + lane] = (number + 1) / 2
                     is_steady = number > 0 and not changed >> lane & 1 and space.margin[lane] > 0
                     space.steady[lane] = space.steady[lane] + 1 if is_steady else 0
@@ -172,7 +164,7 @@ def _plan(code: LinearCode, iterations: int, exact: int) -> Plan:
     if not turbo:
         return refused("it needs a turbo code")
     build = partial(TurboDecoder, code, iterations, exact)
-    return Plan("turbo", build, form=(turbo.positions, turbo.matching), gives_competitors=True)
+    return Plan("turbo", build, form=(turbo.positions, turbo.matching))
 
 
 TURBO = Algorithm(

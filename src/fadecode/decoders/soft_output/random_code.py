@@ -42,10 +42,10 @@ def depth(distance: int) -> int:
     return min(distance, _DEEPEST)
 
 
-def random_competitors(code: LinearCode, against: Array, searched: Array | float = 0.0) -> Array:
-    """log of their odds against the word; `searched` is the chance of far patterns ruled out."""
+def random_competitors(code: LinearCode, against: Array) -> Array:
+    """log of their odds against the word."""
     symbols = against if code.symbol_bits == 1 else _against_symbols(against, code.symbol_bits)
-    left = np.maximum(chance_of_changes(symbols, code.distance_bounds[0]) - searched, 1e-300)
+    left = np.maximum(chance_of_changes(symbols, code.distance_bounds[0]), 1e-300)
     return np.asarray(log_density(code) + np.log(left) - log_chance(against))
 
 

@@ -1,0 +1,221 @@
+"""The odds of a word's competitors, by a search around it on its most reliable basis.
+
+Each pattern on the basis gives one other codeword. The likeliest patterns are tried, and their
+codewords are summed. For the rest, the pivots are taken to follow at random; but only those pivots
+that the pattern's columns can reach. So a check on known bits counts for nothing, and in a deep
+fade the checks count by their rank on the faded bits.
+
+The patterns form a tree: a child adds a bit that is weaker than all of its parent's. A node is
+opened if its descendants are expected to matter, by a threshold that falls from round to round.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.decoders.ordered.basis import (
+    MostReliableBasis,
+    find_basis,
+    pivots_cost,
+    tabulate_pivots,
+)
+from fadecode.decoders.syndromes import Checks
+from fadecode.numerics.buffers import PerThread
+from fadecode.numerics.elimination import Ranking, System, eliminate
+from fadecode.numerics.jit import Array, inline, kernel, lowest_one, subroutine
+from fadecode.numerics.vectors import full_like, load, mask_bits, ones_in_lanes
+
+_PATTERNS = 3000  # that a round may try
+_ROUND_FACTOR = 32
+_DEEPEST = 16
+_POSITION_BITS = 20
+_DEAREST = 600.0  # odds beyond e^600 either way are taken as that
+
+
+class _Tree(NamedTuple):
+    odds: Array  # of flipping each basis bit
+    descendants: Array  # the odds of all patterns whose top bit it is, but the bit alone
+    pivot_odds: Array  # their pivots' mean odds
+    reached: Array  # (words,)
+    # By depth:
+    chosen: Array
+    spent: Array
+    weight: Array
+    partial: Array  # (depth, words): the pivots that flip
+
+
+class _Space(NamedTuple):
+    ranking: Ranking
+    system: System
+    basis: MostReliableBasis
+    tree: _Tree
+
+
+def _space(n: int, k: int, words: int) -> _Space:
+    odds, descendants, pivot_odds = np.zeros((3, k))
+    spent, weight = np.zeros((2, _DEEPEST + 1))
+    tree = _Tree(
+        odds=odds,
+        descendants=descendants,
+        pivot_odds=pivot_odds,
+        reached=np.zeros(words, uint64),
+        chosen=np.zeros(_DEEPEST + 1, np.int64),
+        spent=spent,
+        weight=weight,
+        partial=np.zeros((_DEEPEST + 1, words), uint64),
+    )
+    return _Space(
+        Ranking.empty(n), System.empty(words, n), MostReliableBasis.empty(n, k, words), tree
+    )
+
+
+def elimination_work(code: LinearCode) -> int:
+    """In operations on 64 bits, for each word."""
+    checks = code.n - code.k
+    return checks * -(-checks // 64) * code.n
+
+
+class Neighbours:
+    def __init__(self, code: LinearCode) -> None:
+        self._columns = Checks(code.H).columns
+        self._no_syndrome = np.zeros((len(self._columns), 1), uint64)
+        self._work = PerThread(lambda: _space(code.n, code.k, len(self._columns)))
+
+    def __call__(self, against: Array, negligible: Array) -> Array:
+        """(2, lanes): the odds of the codewords that it saw, and those expected of the others."""
+        rows = np.ascontiguousarray(against.T.clip(-_DEAREST, _DEAREST), np.float64)
+        # A position in the last bits breaks ties, so that any sort gives the same order.
+        keys = (rows + 2 * _DEAREST).view(np.int64) >> _POSITION_BITS << _POSITION_BITS
+        orders = np.sort(keys | np.arange(len(against))) & (1 << _POSITION_BITS) - 1
+        out = np.empty((2, len(rows)))
+        _sum_up(self._columns, self._no_syndrome, rows, orders, negligible, self._work.space, out)
+        return out
+
+
+@kernel
+def _sum_up(
+    columns: Array,
+    no_syndrome: Array,
+    against: Array,
+    orders: Array,
+    negligible: Array,
+    space: _Space,
+    out: Array,
+) -> None:
+    _, system, basis, tree = space
+    for word in range(len(against)):
+        eliminate(columns, orders[word], no_syndrome, 0, system)
+        find_basis(Ranking(against[word], orders[word]), system, basis)
+        tabulate_pivots(basis)
+        unseen = _weigh_basis(basis, tree)
+        seen = 0.0
+        threshold = unseen
+        enough = negligible[word]
+        while True:
+            threshold = min(threshold, unseen) / _ROUND_FACTOR
+            dearest = -math.log(enough / 100)
+            seen, unseen, tried = _explore(threshold, dearest, basis, tree)
+            enough = max(seen / 10, negligible[word])
+            if 4 * tried > _PATTERNS or unseen <= enough or threshold < 1e-300:
+                break
+        out[0, word] = seen
+        out[1, word] = unseen
+
+
+@inline
+def _weigh_basis(basis: MostReliableBasis, tree: _Tree) -> float:
+    """Gives the expected odds of all patterns of two bits or more."""
+    for word in range(tree.reached.size):
+        tree.reached[word] = 0
+    pivot_odds = 1.0
+    any_weaker = 0.0
+    total = 0.0
+    for bit in range(tree.odds.size):
+        for word in range(tree.reached.size):
+            new = basis.effects[bit, word] & ~tree.reached[word]
+            tree.reached[word] |= new
+            while new:
+                cost = basis.pivot_cost[64 * word + lowest_one(new)]
+                pivot_odds = min(pivot_odds * (1 + math.exp(-cost)) / 2, 1e200)
+                new &= new - uint64(1)
+        odds = tree.odds[bit] = math.exp(-basis.cost[bit])
+        tree.descendants[bit] = min(odds * any_weaker, 1e100)
+        tree.pivot_odds[bit] = pivot_odds
+        total += tree.descendants[bit] * pivot_odds
+        any_weaker = min(any_weaker + odds + odds * any_weaker, 1e40)
+    return total
+
+
+@subroutine
+def _explore(
+    threshold: float, dearest: float, basis: MostReliableBasis, tree: _Tree
+) -> tuple[float, float, int]:
+    """Depth-first. Gives the odds seen and unseen, and the number of patterns tried."""
+    chosen, spent, weight, partial = tree[4:]
+    k = tree.odds.size
+    weight[0] = 1
+    chosen[0] = 0
+    seen = _children(k, 0.0, partial[0], dearest, basis)
+    unseen = 0.0
+    tried = k
+    depth = 0
+    while depth >= 0:
+        bit = chosen[depth]
+        if bit == (chosen[depth - 1] if depth else k):
+            depth -= 1
+            chosen[max(depth, 0)] += 1
+            continue
+        expected = weight[depth] * tree.descendants[bit] * tree.pivot_odds[chosen[0]]
+        if expected <= threshold or tried > _PATTERNS or depth == _DEEPEST:
+            unseen += expected
+            chosen[depth] += 1
+            continue
+        for word in range(partial.shape[1]):
+            partial[depth + 1, word] = partial[depth, word] ^ basis.effects[bit, word]
+        spent[depth + 1] = spent[depth] + basis.cost[bit]
+        weight[depth + 1] = weight[depth] * tree.odds[bit]
+        depth += 1
+        chosen[depth] = 0
+        seen += _children(bit, spent[depth], partial[depth], dearest, basis)
+        tried += bit
+    return seen, unseen, tried
+
+
+@inline
+def _children(
+    count: int, spent: float, partial: Array, dearest: float, basis: MostReliableBasis
+) -> float:
+    """The odds of the codewords that add one of the `count` weakest basis bits to a pattern."""
+    too_many = _too_many(basis.pivot_sums, dearest - spent - basis.cost[0])
+    total = 0.0
+    for first in range(0, count if too_many else 0, 8):
+        ones = full_like(partial, 0)
+        for word in range(partial.size):
+            ones = ones + ones_in_lanes(load(basis.by_word[word], first) ^ partial[word])
+        light = uint64(mask_bits(ones < too_many) & (1 << min(count - first, 8)) - 1)
+        while light:
+            bit = first + lowest_one(light)
+            light &= light - uint64(1)
+            cost = spent + basis.cost[bit]
+            cost += pivots_cost(partial, basis.effects[bit], basis.byte_costs)
+            if cost < dearest:
+                total += math.exp(min(-cost, _DEAREST))
+    return total
+
+
+@inline
+def _too_many(least_costs: Array, allowed: float) -> int:
+    """So many pivots or more cost too much. The least costs fall at first, and then rise."""
+    low = 0
+    high = least_costs.size
+    while low < high:
+        middle = (low + high) // 2
+        is_rising = middle + 1 == least_costs.size or least_costs[middle + 1] >= least_costs[middle]
+        if is_rising and least_costs[middle] >= allowed:
+            high = middle
+        else:
+            low = middle + 1
+    return low
