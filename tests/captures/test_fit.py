@@ -34,7 +34,7 @@ def test_a_noisy_capture_gets_no_note(spec, name, count, sigma, caplog):
     assert not note(caplog, spec, name, count=count, sigma=sigma)
 
 
-def test_no_word_is_accepted_at_a_confidence_of_zero():
+def test_without_a_threshold_any_codeword_is_accepted():
     llr = np.random.default_rng(0).normal(0, 30, 128)
     found = fc.decoder("osd:0", "ebch:128,64").assess_llr(llr)
-    assert (found.confidence, found.accepted) == (0, False)
+    assert (found.confidence, found.accepted) == (0, True)

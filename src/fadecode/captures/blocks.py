@@ -13,7 +13,7 @@ from fadecode.captures.fit import sample_of
 from fadecode.captures.receiver import Receiver
 from fadecode.codes.code import Code
 from fadecode.decoders.decoder import Decoder
-from fadecode.decoders.soft_output.confidence import Assessment
+from fadecode.decoders.soft_output.confidence import doubt_from
 from fadecode.modems.modem import Modem
 from fadecode.numerics.lanes import MANY_WORDS, SHORT_WORD
 
@@ -27,7 +27,7 @@ class Block:
     words: Array
     accepted: Array
     counts: Counter[str]
-    assessment: Assessment | None
+    confidence: Array | None
 
 
 def decoded_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iterator[Block]:
@@ -35,7 +35,8 @@ def decoded_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iter
         return decode_block(decoder, *receiver.words(start, stop), assesses)
 
     ahead: deque[Future[Block]] = deque()
-    with ThreadPoolExecutor(1 if decoder.spec.is_own else 2) as pool:
+    is_in_order = decoder.spec.is_own or receiver.kind == "soft"
+    with ThreadPoolExecutor(1 if is_in_order else 2) as pool:
         for start, stop in receiver.layout.blocks(receiver.count):
             ahead.append(pool.submit(decode, start, stop))
             if len(ahead) > _BLOCKS_AHEAD:
@@ -44,22 +45,20 @@ def decoded_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iter
 
 
 def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, assesses: bool) -> Block:
+    confidence = None
     if assesses and reliability is not None:
-        found = decoder.assess(bits, reliability)
-        words = found.words
-        accepted = found.accepted
-        given_up = found.doubt == 1
+        words, accepted, _, competitors = decoder.assessed(bits, reliability)
+        confidence = 1 - doubt_from(competitors)
+        given_up = competitors == np.inf
     else:
-        found = None
         words, accepted, *_ = decoder.decoded(bits, reliability)
         given_up = ~accepted
     kept, changed, failed = (
-        int(np.count_nonzero(x))
-        for x in (accepted, accepted & _differs(bits, words), given_up & ~accepted)
+        int(np.count_nonzero(x)) for x in (accepted, accepted & _differs(bits, words), given_up)
     )
     counts = Counter(clean=kept - changed, corrected=changed, given_up=failed)
     counts.update(accepted=kept, rejected=len(words) - kept)
-    return Block(sample_of(bits, reliability), bits, words, accepted, counts, found)
+    return Block(sample_of(bits, reliability), bits, words, accepted, counts, confidence)
 
 
 def warm_up_words(code: Code, dtype: DTypeLike) -> Iterator[tuple[Array, Array]]:

@@ -17,7 +17,6 @@ from fadecode.decoders import catalogue
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, one_of
 from fadecode.files.output import PathLike, is_stream
-from fadecode.files.pipes import is_pipe
 from fadecode.files.text import split_selector
 from fadecode.files.writers import needs_length
 from fadecode.link.conditions import Conditions
@@ -32,6 +31,7 @@ def decode_file(
     *,
     bits: PathLike | None = None,
     llr: PathLike | None = None,
+    soft: PathLike | None = None,
     samples: PathLike | None = None,
     gains: PathLike | None = None,
     gains_db: bool = False,
@@ -50,6 +50,9 @@ def decode_file(
     skip_bad_lines: bool = False,
 ) -> dict[str, int]:
     """Decode hard `bits` or complex `samples` with their `gains`, or `llr`, from files.
+
+    `soft` takes the place of `llr` for values of unknown scale, which is then estimated. With
+    `gains`, they are received values that are not yet weighted.
 
     "-" is stdin. `output` is "words", "messages", or "data" for the bytes given to `encode_file`;
     it goes to `out`, or to stdout. `noise_var` is N0. `llr_form` is "llr", "offset" (0 is a sure 0,
@@ -75,6 +78,7 @@ def decode_file(
     inputs = Inputs(
         bits=bits,
         llr=llr,
+        soft=soft,
         samples=samples,
         gains=gains,
         gains_db=gains_db,
@@ -97,12 +101,12 @@ def decode_file(
         warm_up(made, link.modem, assesses)
 
     with contextlib.ExitStack() as stack:
-        receiver = stack.enter_context(open_receiver(inputs, made.code, link, wanted, is_live))
+        receiver = stack.enter_context(open_receiver(inputs, made, link, wanted, is_live))
         if calibrate:
             made, receiver = calibrated(made, receiver)
         write = stack.enter_context(open_sink(receiver, output, out, confidence))
         blocks = (LiveBlocks if receiver.feeds else decoded_blocks)(made, receiver, assesses)
-        counts = _decode_all(made, blocks, write)
+        counts = _decode_all(made, blocks, write, assesses)
     names = ["clean", "corrected", "given_up", *["accepted", "rejected"] * assesses]
     return {name: counts[name] for name in names}
 
@@ -137,16 +141,17 @@ def _is_live(inputs: Inputs, modem: Modem, needs_all: bool, outputs: list[PathLi
                 "with neither --skip-bad-lines nor one stream of two inputs"
             )
         return True
-    sources = [split_selector(path)[0] for path in (inputs.path, inputs.gains) if path]
     target = split_selector(outputs[0] or "-")[0]
-    return not is_whole and any(map(is_pipe, sources)) and (target == "-" or is_stream(target))
+    return not is_whole and inputs.has_pipe and (target == "-" or is_stream(target))
 
 
 def _decode_all(
-    decoder: Decoder, blocks: Iterable[Block], write: Callable[[Block], None]
+    decoder: Decoder, blocks: Iterable[Block], write: Callable[[Block], None], assesses: bool
 ) -> Counter[str]:
     for note in filter(None, decoder.notes.values()):
         log.warning(f"{decoder.name} {note}")
+    if assesses and not decoder.spec.accept and decoder.confidence.caveat:
+        log.warning(f"{decoder.name} {decoder.confidence.caveat}")
     counts = Counter[str]()
     fit = FitCheck(decoder)
     for block in blocks:

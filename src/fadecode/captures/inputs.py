@@ -9,13 +9,14 @@ from fadecode.files.pipes import is_pipe
 from fadecode.files.text import split_selector
 from fadecode.modems.modem import Modem
 
-_KINDS = ("bits", "llr", "samples")
+_KINDS = ("bits", "llr", "soft", "samples")
 _GOES_WITH = {
-    "gains_db": "gains",
-    "llr_form": "llr",
-    "llr_scale": "llr",
-    "opposite_llr_sign": "llr",
-    "opposite_sample_sign": "samples",
+    "gains_db": ["gains"],
+    "llr_form": ["llr", "soft"],
+    "llr_scale": ["llr"],
+    "opposite_llr_sign": ["llr", "soft"],
+    "opposite_sample_sign": ["samples"],
+    "noise_var": ["bits", "llr", "samples"],
 }
 
 
@@ -25,6 +26,7 @@ class Inputs:
 
     bits: PathLike | None
     llr: PathLike | None
+    soft: PathLike | None
     samples: PathLike | None
     gains: PathLike | None
     gains_db: bool
@@ -37,13 +39,13 @@ class Inputs:
 
     def __post_init__(self) -> None:
         if sum(getattr(self, kind) is not None for kind in _KINDS) != 1:
-            raise InputError("give one input: --bits, --llr or --samples")
+            raise InputError("give one input: --bits, --llr, --soft or --samples")
         for name in ("noise_var", "llr_scale"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, real_number(name, value, 1e-30, 1e30))
         for name, needed in _GOES_WITH.items():
-            if getattr(self, name) and getattr(self, needed) is None:
-                raise InputError(f"--{name.replace('_', '-')} needs --{needed}")
+            if getattr(self, name) and all(getattr(self, one) is None for one in needed):
+                raise InputError(f"--{name.replace('_', '-')} needs --{' or --'.join(needed)}")
 
     @property
     def kind(self) -> str:
@@ -62,12 +64,16 @@ class Inputs:
         return is_same and (path == "-" or is_pipe(path))
 
     @property
+    def has_pipe(self) -> bool:
+        return any(is_pipe(split_selector(path)[0]) for path in (self.path, self.gains) if path)
+
+    @property
     def llr_factor(self) -> float:
         return (self.llr_scale or 1.0) * (-1 if self.opposite_llr_sign else 1)
 
     @property
     def is_unscaled(self) -> bool:
-        return self.llr_form == "offset" and self.llr_scale is None
+        return self.llr_form == "offset" and self.llr_scale is None and self.kind == "llr"
 
     def reliability_for(
         self, decoder: Decoder, modem: Modem, assesses: bool, calibrates: bool
@@ -76,7 +82,7 @@ class Inputs:
         in_log_odds = (assesses or calibrates) and decoder.reliability != "soft"
         wanted = "csi" if in_log_odds else decoder.reliability
         self._check_kind(decoder, modem, wanted)
-        if not calibrates:
+        if not calibrates and self.kind != "soft":
             self._check_scale(decoder, modem, wanted, assesses)
         return wanted
 
@@ -87,7 +93,7 @@ class Inputs:
         if wanted == "soft" and self.kind == "bits":
             other = "a gain-only decoder" if decoder.spec.is_own else f"flip or csi-{name}"
             raise InputError(
-                f"{name} needs soft values, --llr or --samples; for --bits use {other}"
+                f"{name} needs soft values, --llr, --soft or --samples; for --bits use {other}"
             )
         if wanted == "soft" and self.kind == "llr" and self.gains is not None:
             raise InputError(
@@ -113,5 +119,6 @@ class Inputs:
         is_unscaled = self.is_unscaled and decoder.scale == 1
         if scale_shows and is_unscaled and not (spec.is_own or spec.is_hard_input):
             raise InputError(
-                f"{decoder.name} needs true LLRs here; give the size of one step as --llr-scale"
+                f"{decoder.name} needs true LLRs here; give the size of one step as --llr-scale, "
+                "or give them as --soft"
             )

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadecode.captures.blocks import warm_up_words
+from fadecode.captures.scale import ScaleTracker
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, one_of, real_number
 from fadecode.modems.modem import Modem
@@ -33,12 +34,16 @@ class RadioDecoder:
         modem: Modem,
         noise_var: float | None,
         judges: bool,
+        estimates_scale: bool = False,
     ) -> None:
         self.code = decoder.code
         self.inputs = one_of("inputs", inputs or _USUAL_INPUTS[decoder.reliability], INPUTS)
         self._decoder = decoder
         self._modem = modem
         self._judges = judges
+        if estimates_scale and self.inputs != "soft":
+            raise InputError('estimate_scale goes with inputs="soft"')
+        self._tracker = ScaleTracker(decoder) if estimates_scale else None
         self._noise_var = 0.0
         self._log_odds = Buffer()
         self._is_message_first = self.code.is_plain and self.code.linear.is_message_first
@@ -54,6 +59,7 @@ class RadioDecoder:
                 "soft": [np.where(bits, sizes, -sizes)],
             }
             self(given[self.inputs], np.empty((len(bits), self.code.k), np.uint8))
+        self._tracker = ScaleTracker(decoder) if estimates_scale else None  # without those words
 
     def _check(self, has_log_odds: bool) -> None:
         name = self._decoder.name
@@ -111,7 +117,8 @@ class RadioDecoder:
         ):
             raise InputError("a value is out of range")
         if self.inputs == "soft":
-            return (values > 0).view(np.uint8), np.abs(values)
+            llr = values * self._tracker(-values, None).scale if self._tracker else values
+            return (values > 0).view(np.uint8), np.abs(llr, dtype=np.float32)
         log_odds = self._modem.log_odds(
             values.reshape(-1), self._noise_var, self._log_odds(values.size)
         )

@@ -3,7 +3,8 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.captures.inputs import Inputs
 from fadecode.captures.places import by_symbol, count_rows, located
+from fadecode.captures.scale import ScaleTracker
 from fadecode.captures.soft_values import SoftValues
 from fadecode.captures.sources import open_sources
 from fadecode.codes.code import Code
+from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
 from fadecode.files.column_names import check_same_order
 from fadecode.files.feeds import Feed
@@ -22,6 +25,7 @@ from fadecode.files.values import Values
 from fadecode.link.conditions import Conditions
 from fadecode.link.layout import InRows, Layout
 from fadecode.link.reception import Reception
+from fadecode.modems.catalogue import modem
 from fadecode.modems.modem import Modem
 from fadecode.notes import log
 
@@ -33,7 +37,7 @@ class Receiver:
     """`main` holds the bits, the LLRs or the samples."""
 
     inputs: Inputs
-    code: Code
+    decoder: Decoder
     modem: Modem
     layout: Layout
     wanted: str  # the kind of reliability
@@ -45,11 +49,26 @@ class Receiver:
     def kind(self) -> str:
         return self.inputs.kind
 
+    @property
+    def code(self) -> Code:
+        return self.decoder.code
+
     @cached_property
     def soft(self) -> SoftValues | None:
-        if self.kind != "llr":
+        if self.kind not in ("llr", "soft"):
             return None
         return SoftValues(self.main, self.inputs.llr_form, self.inputs.llr_factor)
+
+    @cached_property
+    def tracker(self) -> ScaleTracker:
+        """With it, words must be read in their order."""
+        tracker = ScaleTracker(self.decoder)
+        if not self.inputs.has_pipe and not self.feeds and self.count:
+            depth = self.layout.depth
+            tracker.look_ahead(
+                *self._received(0, min(-(-tracker.memory // depth) * depth, self.count))
+            )
+        return tracker
 
     @cached_property
     def count(self) -> int:
@@ -114,8 +133,25 @@ class Receiver:
             gains = self._gains(0, count) if count else None
         return 1.0 if gains is None else float(np.mean(np.abs(gains + np.float64()) ** 2)) or 1.0
 
+    def residual_power(self) -> float | None:
+        """N0, if the first samples are detected rightly. None if there are no such samples."""
+        count = min(self.main.size, 1 << 16)
+        if self.kind != "samples" or not self.modem.is_coherent or not count:
+            return None
+        with located(0, 0, samples=self.main, gains=self.gains):
+            samples = self.main.fetch(0, count) * (
+                -1.0 if self.inputs.opposite_sample_sign else 1.0
+            )
+            gains: Any = self._gains(0, count)
+            sent = gains * self.modem.modulate(self.modem.detect(samples, gains))
+        axes = 2 if samples.dtype.kind == "c" else 1
+        return 2 / axes * float(np.mean(np.abs(samples - sent) ** 2)) or None
+
     def words(self, start: int, stop: int) -> tuple[Array, Array | None]:
         """The hard decisions and their reliabilities, each (words, n)."""
+        if self.kind == "soft":
+            values, sizes = self._received(start, stop)
+            return (values < 0).view(np.uint8), self._scaled(values, sizes)
         first, last = (-(-word * self.layout.n // self.per_value) for word in (start, stop))
         with located(first, 0, **{self.kind: self.main}, gains=self.gains):
             values = self.main.fetch(first, last)
@@ -129,6 +165,26 @@ class Receiver:
                 )
         assert bits is not None
         return bits, reliability
+
+    def _received(self, start: int, stop: int) -> tuple[Array, Array | None]:
+        """Soft values and the sizes of their gains, each (words, n)."""
+        assert self.soft is not None
+        first = start * self.layout.n
+        last = stop * self.layout.n
+        with located(first, 0, llr=self.main, gains=self.gains):
+            values = self.soft.llr(self._real(self.main.fetch(first, last)))
+            arrays.require_all("llr", values, abs(values) < 1e30, "its size must be under 1e30")
+            gains = self._gains(first, last)
+        in_words = partial(self.layout.to_words, first_word=start, count=stop - start)
+        return in_words(values), None if gains is None else in_words(np.abs(gains))
+
+    def _scaled(self, values: Array, gains: Array | None) -> Array:
+        levels = self.tracker(values, gains)
+        if gains is None:
+            return np.asarray(np.abs(values) * levels.scale)
+        if self.wanted == "soft":
+            return np.asarray(np.abs(values) * gains * levels.scale)
+        return modem("bpsk").gain_reliability(gains * levels.signal / levels.noise_var**0.5, 1)
 
     def _demodulated(
         self, samples: Array, gains: Array | None, start: int, stop: int
@@ -179,20 +235,20 @@ class Receiver:
 
 @contextlib.contextmanager
 def open_receiver(
-    inputs: Inputs, code: Code, link: Conditions, wanted: str, is_live: bool
+    inputs: Inputs, decoder: Decoder, link: Conditions, wanted: str, is_live: bool
 ) -> Iterator[Receiver]:
     """With `is_live`, a pipe's words can be had before it ends."""
-    modem = link.modem
-    per_value = modem.bits_per_symbol if inputs.kind == "samples" else 1
+    code = decoder.code
+    per_value = link.modem.bits_per_symbol if inputs.kind == "samples" else 1
     width = 1 if code.n % per_value else code.n // per_value
     with contextlib.ExitStack() as stack:
         sources = open_sources(inputs, code.n, width, is_live, stack)
-        each = modem.samples_per_symbol if inputs.kind == "samples" else 1
+        each = link.modem.samples_per_symbol if inputs.kind == "samples" else 1
         main = by_symbol(sources[0].values, each)
         gains = sources[1].values if sources[1:] else None
         feeds = tuple(source.feed for source in sources if source.feed)
-        layout = Layout(code.n, modem.bits_per_symbol, link.depth)
-        receiver = Receiver(inputs, code, modem, layout, wanted, main, gains, feeds)
+        layout = Layout(code.n, link.modem.bits_per_symbol, link.depth)
+        receiver = Receiver(inputs, decoder, link.modem, layout, wanted, main, gains, feeds)
         soft = receiver.soft
         if not feeds:
             _ = receiver.count  # a wrong shape is refused before anything else is said
@@ -204,3 +260,9 @@ def open_receiver(
         yield receiver
     if soft:
         soft.advise()
+    if inputs.kind == "soft" and receiver.tracker.scales:
+        least, most = receiver.tracker.scales
+        scale = (
+            f"{least:.3g} to {most:.3g}" if most > 1.1 * least else f"{(least * most) ** 0.5:.3g}"
+        )
+        log.info(f"scale {scale}: an LLR is that times the value{' and its gain' * bool(gains)}")

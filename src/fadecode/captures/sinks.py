@@ -43,16 +43,16 @@ def open_sink(
                 file.write(_json_lines(code, block))
             else:
                 write_words(code.message(block.words) if output == "messages" else block.words)
-            if record and block.assessment:
-                record(block.assessment.confidence, block.assessment.accepted)
+            if record and block.confidence is not None:
+                record(block.confidence, block.accepted)
 
         yield write
 
 
 def _json_lines(code: Code, block: Block) -> bytes:
     messages = hex_lines(code.message(block.words)).decode().split()
-    found = block.assessment
-    confidences = found.confidence.tolist() if found else ["null"] * len(messages)
+    known = block.confidence
+    confidences = ["null"] * len(messages) if known is None else known.tolist()
     verdicts = np.where(block.accepted, "true", "false").tolist()
     changes = np.count_nonzero(block.words != block.bits, axis=1).tolist()
     line = '{{"message": "{}", "confidence": {}, "accepted": {}, "bits_changed": {}}}\n'

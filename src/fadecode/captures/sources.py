@@ -26,7 +26,8 @@ def open_sources(
     inputs: Inputs, n: int, width: int, is_live: bool, stack: contextlib.ExitStack
 ) -> list[Source]:
     """The main input, and then any gains. A line of a word has `width` values."""
-    paths = {inputs.kind: inputs.path} | ({"gains": inputs.gains} if inputs.gains else {})
+    role = "llr" if inputs.kind == "soft" else inputs.kind
+    paths = {role: inputs.path} | ({"gains": inputs.gains} if inputs.gains else {})
     sources = []
     for group in [paths] if inputs.is_paired else [{role: path} for role, path in paths.items()]:
         role, source = next(iter(group.items()))

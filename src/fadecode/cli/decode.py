@@ -13,6 +13,9 @@ def decode(
     decoder: Annotated[str, option("--decoder", "SPEC", "A decoder, such as flip.")],
     bits: Annotated[str | None, option("--bits", "FILE", "Hard decisions.")] = None,
     llr: Annotated[str | None, option("--llr", "FILE", "LLRs, positive for 0.")] = None,
+    soft: Annotated[
+        str | None, option("--soft", "FILE", "Soft values of any scale, positive for 0.")
+    ] = None,
     samples: Annotated[str | None, option("--samples", "FILE", "One sample a symbol.")] = None,
     gains: Annotated[
         str | None, option("--gains", "FILE", "Complex gains or magnitudes, one a bit or sample.")
@@ -72,6 +75,7 @@ def decode(
         decoder,
         bits=bits,
         llr=llr,
+        soft=soft,
         samples=samples,
         gains=gains,
         gains_db=gains_db,

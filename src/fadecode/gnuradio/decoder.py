@@ -21,7 +21,8 @@ class Decoder(WordBlock):
 
     `inputs` is "bits" (bytes), "gains" (bytes, and floats of |h|) or "soft" (floats: LLRs that are
     positive for 1). By default it is what the decoder needs. A PDU has its gains in its metadata,
-    under "gains". `noise_var`, N0, and `modulation` turn gains into log-odds.
+    under "gains". `noise_var`, N0, and `modulation` turn gains into log-odds. With
+    `estimate_scale`, soft values may have any scale, as a constellation decoder's do.
 
     A PDU gets "accepted", and "confidence" if there are log-odds. With `tags`, so does the first
     bit of each message in a stream; that is the default for a decoder with `accept=`.
@@ -40,10 +41,11 @@ class Decoder(WordBlock):
         modulation: ModemLike = "bpsk",
         tags: bool | None = None,
         pdus: bool = False,
+        estimate_scale: bool = False,
     ) -> None:
         made = catalogue.decoder(decoder, code)
         judges = pdus or bool(made.spec.accept if tags is None else tags)
-        radio = RadioDecoder(made, inputs, modem(modulation), noise_var, judges)
+        radio = RadioDecoder(made, inputs, modem(modulation), noise_var, judges, estimate_scale)
         super().__init__("fadecode decoder", INPUTS[radio.inputs], made.code.n, made.code.k, pdus)
         self._radio = radio
         self._has_threshold = bool(made.spec.accept)

@@ -22,6 +22,11 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'none' if inputs == 'gains' else 'all' }
+- id: estimate_scale
+  label: Estimate the scale
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if inputs == 'soft' else 'all' }
 - id: modulation
   label: Modulation
   dtype: string
@@ -58,7 +63,8 @@ templates:
   imports: import fadecode.gnuradio
   make: >-
     fadecode.gnuradio.Decoder(${code}, ${decoder}, inputs="${inputs}", noise_var=${noise_var},
-    modulation=${modulation}, tags=${tags}, pdus=${pdus})
+    modulation=${modulation}, tags=${tags}, pdus=${pdus},
+    estimate_scale=${estimate_scale if inputs == 'soft' else False})
   callbacks:
   - set_noise_var(${noise_var})
 
@@ -68,7 +74,8 @@ documentation: |-
 
   A gain is the magnitude of the channel at that bit; in a PDU the gains are an f32vector in the
   metadata, under "gains". A soft value is an LLR that is positive for 1. With gains, a csi-
-  decoder and the confidence need the noise variance.
+  decoder and the confidence need the noise variance. A constellation decoder gives true LLRs only
+  if its npwr is set; otherwise let this block estimate the scale.
 
   Messages get "accepted" and "confidence", as metadata or as tags on their first bit.
 
