@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from fadecode.errors import InputError, one_of
+from fadecode.notes import log
 
 # A path keeps its case and may hold commas and equals signs.
 _TAKES_PATH = ("file", "gfile", "trace", "ofdm")
-_PATH_KEYS = ("order", "mask")
+_PATH_KEYS = ("order", "mask", "puncture")
 _Made = TypeVar("_Made")
 
 
@@ -92,7 +93,8 @@ def _name_and_rest(text: str) -> tuple[str, str]:
 
 def _split(name: str, rest: str) -> Spec:
     args = []
-    keys = {}
+    keys: dict[str, str] = {}
+    strays = []
     if not rest.strip():
         return Spec(name, (), {})
     for part in rest.split(","):
@@ -100,15 +102,32 @@ def _split(name: str, rest: str) -> Spec:
         key = key.lower()
         if not equals:
             args.append(key)
+            strays += [(list(keys)[-1], key)] if keys else []
         elif key in keys:
             raise InputError(f"the key {key!r} is given twice")
         else:
-            keys[key] = value if key in _PATH_KEYS else value.lower()
-    return Spec(name, tuple(args), keys)
+            keys[key] = value if key in (*_PATH_KEYS, "name") else value.lower()
+    spec = Spec(name, tuple(args), keys)
+    if strays:
+        _note_strays(spec, strays)
+    return spec
+
+
+def _note_strays(spec: Spec, strays: list[tuple[str, str]]) -> None:
+    """A comma ends a key's value, though it may have been meant to part rows or decimals."""
+    key = strays[0][0]
+    parts = [spec.keys[key], *(value for after, value in strays if after == key)]
+    mark = "/" if key == "pattern" else "+" if key == "rv" else "."
+    log.warning(
+        f"{parts[1]} follows {key}= but is an argument of its own, so this is read as {spec}. If "
+        f"it belongs to that key, write {key}={mark.join(parts)}"
+    )
 
 
 def _split_path(name: str, rest: str) -> Spec:
-    trailing_keys = re.search(r"(,\s*([a-z]+=(\w+|[-+.\deE]+)|(order|mask)=[^,]+))+\s*$", rest)
+    trailing_keys = re.search(
+        r"(,\s*([a-z]+=(\w+|[-+.\deE]+)|(order|mask|puncture|name|crc)=[^,]+))+\s*$", rest
+    )
     cut = trailing_keys.start() if trailing_keys else len(rest)
     return Spec(name, (rest[:cut],) if cut else (), _split(name, rest[cut + 1 :]).keys)
 

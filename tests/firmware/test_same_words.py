@@ -62,6 +62,9 @@ CASES = [  # with a part of the method's name, so that every template is known t
     ("rs:20,13,m=10,first=0,step=5", "gmd", "erase"),
     ("rs:31,21,first=30", "hard", "correct 5"),
     ("ccsds-rs,shorten=1600", "csi-gmd", "erase"),
+    ("rs:20,13,m=8,reverse=1", "gmd", "erase"),
+    ("rs:12,5,pad=end", "erasures", "erase"),
+    ("bch:15,5", "erasures", "both ways"),
 ]
 
 

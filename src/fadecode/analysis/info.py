@@ -29,7 +29,10 @@ def info(code: str | Code | None = None) -> Results:
 
 
 def _listing() -> Results:
-    changes = "any code takes shorten=N, extend=1, puncture=N, d=DISTANCE, order=FILE and mask=HEX"
+    changes = (
+        "any code takes shorten=N, extend=1, puncture=N|FILE, d=DISTANCE, order=FILE, mask=HEX "
+        "and name=TEXT"
+    )
     antennas = "fading takes rx=L, combine=selection, tx=2 and correlation=RHO"
     entries = {
         "code": [

@@ -1,5 +1,7 @@
 """From a spec, a matrix or a file to a code."""
 
+import copy
+import re
 from functools import partial
 
 from numpy.typing import ArrayLike
@@ -11,10 +13,11 @@ from fadecode.codes.families.reed_solomon import ccsds_rs, reed_solomon
 from fadecode.codes.families.supplied import from_array, from_file
 from fadecode.codes.linear.changes import forget_mother
 from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.codes.order_and_mask import read_mask, read_order
+from fadecode.codes.order_and_mask import read_mask, read_order, read_positions
 from fadecode.codes.standards import ldpc, nr_ldpc, nr_polar, radios
 from fadecode.codes.standards.lte_turbo import lte_turbo
 from fadecode.errors import InputError, whole_number
+from fadecode.notes import log
 from fadecode.specs import Entry, parsed
 
 FAMILIES: list[Entry[Code | LinearCode]] = [
@@ -42,7 +45,7 @@ FAMILIES: list[Entry[Code | LinearCode]] = [
     ),
     Entry(
         "rs:N,K[,m=BITS][,poly=HEX][,first=ROOT][,step=S]",
-        "Reed-Solomon; N and K count symbols",
+        "Reed-Solomon; N and K count symbols; keys basis=dual, reverse=1, parity=first, pad=end",
         reed_solomon,
         "rs:7,3",
     ),
@@ -84,7 +87,7 @@ FAMILIES: list[Entry[Code | LinearCode]] = [
     Entry("ft8", "FT8's (174,77) LDPC code, with its CRC", ldpc.ft8),
     Entry(
         "conv:G0,G1[,G2..],k=K[,end=tail-biting|truncated]",
-        "convolutional, in octal; keys pattern=1110, invert=OUTPUT and feedback=OCTAL",
+        "convolutional, in octal; keys pattern=1110 or 101/110, invert=OUTPUT and feedback=OCTAL",
         convolutional.convolutional,
         "conv:15,17,k=12,end=tail-biting",
     ),
@@ -110,12 +113,16 @@ def code(
     H: ArrayLike | None = None,
     d_min: int | None = None,
     frozen: ArrayLike | None = None,
+    order: ArrayLike | None = None,
+    mask: ArrayLike | None = None,
+    name: str | None = None,
 ) -> Code:
     """Make a code from a spec, a (k, n) generator `G`, or a (rows, n) parity-check matrix `H`.
 
     Redundant rows are dropped and the column order is kept. `d_min` states a distance that is
     too costly to prove; a spec takes it as the key `d=`. `frozen` gives a `polar` or `pac` spec
-    your own frozen positions, from 0 and without bit reversal.
+    your own frozen positions, from 0 and without bit reversal. Sent bit i is bit `order[i]` of the
+    word, plus `mask[i]`; each is (n,). `name` is what tables and plots call the code.
 
     >>> code("bch:63,51")
     <Code bch:63,51: n=63, k=51>
@@ -124,6 +131,8 @@ def code(
     """
     if sum(given is not None for given in (spec, G, H)) != 1:
         raise InputError("give exactly one of a spec, G= and H=")
+    if order is not None or mask is not None or name is not None:
+        return _dressed(code(spec, G=G, H=H, d_min=d_min, frozen=frozen), order, mask, name)
     if frozen is not None and not str(spec).strip().lower().startswith(("polar:", "pac:")):
         raise InputError("frozen= goes with a spec polar:N,K or pac:N,K")
     if isinstance(spec, Code) and d_min is None:
@@ -147,25 +156,56 @@ def code(
     return Code(linear)
 
 
+def _dressed(
+    plain: Code, order: ArrayLike | None, mask: ArrayLike | None, name: str | None
+) -> Code:
+    made = _rearranged(Code(copy.copy(plain.linear), plain.order, plain.mask), order, mask)
+    given = [key for key, value in {"order": order, "mask": mask}.items() if value is not None]
+    made.name = plain.name + f" (own {' and '.join(given)})" * bool(given)
+    made.spec = None if given else plain.spec
+    return made if name is None else _named(made, name)
+
+
+def _rearranged(plain: Code, order: ArrayLike | None, mask: ArrayLike | None) -> Code:
+    return plain.rearranged(
+        None if order is None else read_order(order, plain.n),
+        None if mask is None else read_mask(mask, plain.n),
+    )
+
+
+def _named(made: Code, name: str) -> Code:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError("a name is text, and not empty")
+    made.name = name
+    return made
+
+
+def _changed(made: Code, key: str, value: str) -> Code:
+    if key == "extend":
+        return made.extend() if whole_number("extend", value, 0, 1) else made
+    if key == "puncture" and not re.fullmatch(r"[-+.\deE]+", value):
+        return made.puncture(read_positions(value))
+    m = made.linear.symbol_bits
+    if m > 1 and value.isdecimal() and 0 < m * int(value) < made.k:
+        log.warning(f"{key}={value} counts bits. For {value} symbols, write {key}={m * int(value)}")
+    return made.shorten(value) if key == "shorten" else made.puncture(value)  # type: ignore[arg-type]
+
+
 def _from_spec(text: str, frozen: ArrayLike | None) -> Code:
     with parsed("code", text, CODES) as spec:
         own = CODES[spec.name].make(
-            spec, (*_CHANGES, "d", "order", "mask"), *([] if frozen is None else [frozen])
+            spec, (*_CHANGES, "d", "order", "mask", "name"), *([] if frozen is None else [frozen])
         )
         made = own if isinstance(own, Code) else Code(own)
         mother = made.linear
         forget_mother(mother)
         for key, value in spec.keys.items():
-            if key == "extend":
-                made = made.extend() if whole_number("extend", value, 0, 1) else made
-            elif key in _CHANGES:
-                made = getattr(made, key)(value)
-        order = read_order(spec.keys["order"], made.n) if "order" in spec.keys else None
-        mask = read_mask(spec.keys["mask"], made.n) if "mask" in spec.keys else None
-        made = made.rearranged(order, mask)
+            made = _changed(made, key, value) if key in _CHANGES else made
+        made = _rearranged(made, spec.keys.get("order"), spec.keys.get("mask"))
         if "d" in spec.keys:
             made.linear.take_distance(spec.keys["d"])
         made.name = str(spec) + " (own frozen set)" * (frozen is not None)
+        made.spec = made.name
         made.linear.source = mother.source
         made.linear.definition = mother.definition
-        return made
+        return _named(made, spec.keys["name"]) if "name" in spec.keys else made

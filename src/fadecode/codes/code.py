@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.linear import changes
-from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.errors import whole_number
+from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
+from fadecode.errors import InputError, whole_number
 from fadecode.files.hex_text import as_hex
 from fadecode.files.matrices import write_matrix
 from fadecode.files.output import PathLike
@@ -35,6 +35,7 @@ class Code:
     ) -> None:
         """Sent bit i is bit `order[i]` of a word of `linear`, plus `mask[i]`."""
         self.linear = linear
+        self.spec: str | None = None  # that makes it, whatever its name
         self.n = linear.n
         self.k = linear.k
         self.order = np.arange(self.n) if order is None else np.asarray(order)
@@ -137,6 +138,11 @@ class Code:
             if shorter := self.linear.without_leading(count):
                 shorter.name = f"{self.name},shorten={count}"
                 return Code(shorter)
+        if self.linear.symbol_bits > 1 and self.n > MAX_LENGTH:
+            raise InputError(
+                f"shorten counts bits, and past {MAX_LENGTH} bits a Reed-Solomon code loses only "
+                f"whole leading symbols of {self.linear.symbol_bits}; or give a smaller N and K"
+            )
         leading = self.sent_at[changes.leading_positions(self.linear)].tolist()
         return self._without(changes.shortened, "shorten", positions, leading)
 

@@ -1,9 +1,10 @@
-"""The keys `order=` and `mask=`, which any code takes."""
+"""The keys `order=`, `mask=` and `puncture=FILE` of any code, or arrays in their place."""
 
 import os
 import re
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fadecode import arrays
 from fadecode.arrays import Array
@@ -14,10 +15,10 @@ from fadecode.notes import log
 from fadecode.specs import explained
 
 
-def read_order(path: str, n: int) -> Array:
+def read_order(source: ArrayLike, n: int) -> Array:
     """For each bit sent, its position in the word, from 0."""
-    with explained("order", path):
-        order = _read(path, "order", n)
+    with explained("order", _named(source)):
+        order = _read(source, "order", n)
         first = int(order.min() == 1)
         missing = np.setdiff1d(np.arange(n) + first, order)
         if missing.size:
@@ -27,17 +28,47 @@ def read_order(path: str, n: int) -> Array:
     return np.asarray(order.real.astype(int) - first)
 
 
-def read_mask(text: str, n: int) -> Array:
-    with explained("mask", text):
-        if not re.fullmatch("(0x)?[0-9a-f]+", text, re.I):
-            return arrays.binary("mask", _read(text, "bits", n))
-        if os.path.exists(text) and not text.startswith("0x"):
-            raise InputError(f"it may be hexadecimal or a file; write 0x{text} or ./{text}")
-        return parse_word(text, n)
+def read_mask(source: ArrayLike, n: int) -> Array:
+    with explained("mask", _named(source)):
+        if not isinstance(source, str) or not re.fullmatch("(0x)?[0-9a-f]+", source, re.I):
+            return arrays.binary("mask", _read(source, "bits", n))
+        if re.fullmatch(f"0b[01]{{{n}}}", source):
+            return np.array(list(source[2:]), np.uint8)
+        if os.path.exists(source) and not source.startswith("0x"):
+            raise InputError(f"it may be hexadecimal or a file; write 0x{source} or ./{source}")
+        _note_right_justified(source, n)
+        return parse_word(source, n)
 
 
-def _read(path: str, role: str, n: int) -> Array:
-    with open_values(path, role, n) as values:
+def read_positions(path: str) -> list[int]:
+    with explained("puncture", path), open_values(path, "order") as values:
+        positions: list[int] = values.fetch(0, values.size).tolist()
+    if len(set(positions)) < len(positions):
+        raise InputError(f"{path} names a position twice; list those to drop, counted from 0")
+    return positions
+
+
+def _note_right_justified(text: str, n: int) -> None:
+    value = int(text, 16)
+    if 4 * len(text.lower().removeprefix("0x")) > n and 0 < value < 1 << n:
+        other = f"0b{value:0{n}b}" if n <= 64 else f"0x{value << -n % 4:0{-(-n // 4)}x}"
+        log.warning(
+            f"mask={text} has more digits than {n} bits fill, and is read from its left end. If it "
+            f"is a number, whose last digit ends the word, write mask={other}"
+        )
+
+
+def _named(source: ArrayLike) -> str:
+    return source if isinstance(source, str) else "as an array"
+
+
+def _read(source: ArrayLike, role: str, n: int) -> Array:
+    if not isinstance(source, str):
+        given = arrays.numbers(role, source)
+        if given.shape != (n,):
+            raise InputError(f"it has shape {given.shape}, and the code has {n} bits")
+        return given
+    with open_values(source, role, n) as values:
         if values.size != n:
             raise InputError(f"it has {values.size} values, and the code has {n} bits")
         if not values.is_flat:

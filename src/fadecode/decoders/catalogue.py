@@ -1,13 +1,14 @@
 """From a spec, or a user's object, to a decoder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import astuple, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from fadecode.codes import catalogue as codes
 from fadecode.codes.code import Code
 from fadecode.decoders import maximum_likelihood
-from fadecode.decoders.algebraic import bounded_distance, chase_gmd
+from fadecode.decoders.algebraic import bounded_distance, chase_gmd, erasures
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.graph import message_passing
 from fadecode.decoders.ordered import flip, orbgrand, osd
@@ -18,10 +19,12 @@ from fadecode.decoders.spec import DecoderSpec
 from fadecode.decoders.supplied import WordDecoder, own_spec
 from fadecode.decoders.trellis import turbo
 from fadecode.errors import InputError, real_number, whole_number
+from fadecode.notes import log
 from fadecode.specs import explained, parsed
 
 ALGORITHMS = [
     bounded_distance.HARD,
+    erasures.ERASURES,
     flip.FLIP,
     maximum_likelihood.ML,
     osd.OSD,
@@ -50,6 +53,7 @@ DECODERS = {
 }
 _SHARED_KEYS = ("accept", "present", "bits", "step", "scale", "floor")
 
+_Made = TypeVar("_Made")
 DecoderLike = str | Decoder | WordDecoder | type[WordDecoder]
 Decoders = DecoderLike | Sequence[DecoderLike]
 Codes = str | Code | Sequence[str | Code]
@@ -66,11 +70,9 @@ def decoder(spec: DecoderLike, code: str | Code) -> Decoder:
     <Decoder osd:2 for bch:63,51>
     """
     code = codes.code(code)
-    if isinstance(spec, Decoder):
-        if spec.code is not code and spec.code.identity != code.identity:
-            raise InputError(f"{spec!r} cannot decode {code.name}")
-        return spec
-    made = unchecked(spec, code)
+    made = spec if isinstance(spec, Decoder) else unchecked(spec, code)
+    if made.code is not code and made.code.identity != code.identity:
+        raise InputError(f"{spec!r} cannot decode {code.name}")
     with explained("decoder", made.name):
         if made.plan.refusal:
             raise InputError(f"{made.plan.refusal}. These fit {code.name}: {_fitting(code)}")
@@ -155,9 +157,40 @@ def listing() -> list[tuple[str, str]]:
 
 
 def pairs(code: Codes, spec: Decoders) -> list[Decoder]:
-    """Every decoder for every code; each argument is one thing or several."""
+    """Every decoder for every code that it fits; each argument is one thing or several."""
     made = [codes.code(one) for one in several("code", code)]
-    return [decoder(each, one) for one in made for each in several("decoder", spec)]
+    specs = several("decoder", spec)
+    cases = [
+        (each if isinstance(each, Decoder) else unchecked(each, one), one)
+        for one in made
+        for each in specs
+    ]
+    return those_that_fit(partial(decoder, *case) for case in cases)
+
+
+def those_that_fit(attempts: Iterable[Callable[[], _Made]]) -> list[_Made]:
+    """The others are named and left out, unless none fits."""
+    made = []
+    refusals = []
+    for attempt in attempts:
+        try:
+            made.append(attempt())
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not made:
+        raise refusals[0]
+    for reason in refusals:
+        log.warning(f"left out: {reason}")
+    return made
+
+
+def with_erasures(made: Decoder) -> Decoder:
+    """The decoder that takes a reliability of 0 as an erasure, in place of one that takes none."""
+    if made.spec.algorithm is bounded_distance.HARD:
+        return decoder(made.name.replace("hard", "erasures", 1), made.code)
+    if made.reliability == "none":
+        raise InputError(f"{made.name} takes no erasures; use hard, or a csi- decoder")
+    return made
 
 
 def several(name: str, things: Any) -> list[Any]:

@@ -10,7 +10,7 @@ from fadecode.decoders.codebook import Codebook
 from fadecode.decoders.ordered import osd
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.ordered.wagner import one_check_or_none
-from fadecode.decoders.plan import Claims, Guarantee, Plan, refused, too_long
+from fadecode.decoders.plan import LONGEST_DENSE, Claims, Guarantee, Plan, refused
 from fadecode.decoders.trellis.viterbi import Viterbi
 from fadecode.decoders.trellis.wolf import OrderedThenWolf
 
@@ -26,7 +26,8 @@ def _plan(code: LinearCode) -> Plan:
     if code.plain_trellis:
         return _viterbi_plan(code)
     if min(code.k, checks) <= _REACH:
-        return replace(_block_plan(code), refusal=too_long(code))
+        too_long = f"it works for n up to {LONGEST_DENSE}" if code.n > LONGEST_DENSE else None
+        return replace(_block_plan(code), refusal=too_long)
     if code.offers(Trellis):
         return _viterbi_plan(code)
     return refused(

@@ -8,7 +8,8 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.search import Search
 from fadecode.errors import InputError
 
-_LONGEST_DENSE = 4096
+LONGEST_DENSE = 4096
+_FEW_CHECKS = 128
 
 
 class Guarantee(Flag):
@@ -55,7 +56,10 @@ def refused(reason: str, claims: Claims | None = None) -> Plan:
 
 def too_long(code: LinearCode) -> str | None:
     """The refusal of a search that works on a dense H."""
-    return f"it works for n up to {_LONGEST_DENSE}" if code.n > _LONGEST_DENSE else None
+    has_few_rows = code.sparse_checks is not None and code.checker.height <= _FEW_CHECKS
+    if code.n <= LONGEST_DENSE or (has_few_rows and code.n < 1 << 15):
+        return None
+    return f"it works for n up to {LONGEST_DENSE}, or on a CRC"
 
 
 def full_diversity(code: LinearCode) -> int | None:

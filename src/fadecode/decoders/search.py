@@ -27,6 +27,12 @@ class Decoded(NamedTuple):
         words = np.empty(bits.shape, np.uint8)
         return cls(words, np.empty(lanes, np.uint8), np.empty(lanes, np.float32))
 
+    def put(self, lanes: Array, part: "Decoded") -> None:
+        """Take what a search of those lanes alone has found."""
+        self.words[:, lanes] = part.words
+        self.found[lanes] = part.found
+        self.work[lanes] = part.work
+
 
 # From lanes of bits (uint8) and of reliabilities (finite floats, at least 0). A search that
 # ignores reliabilities may get an empty array of them.

@@ -76,7 +76,7 @@ def plan_for(code: LinearCode, spec: DecoderSpec) -> Plan:
     plan = spec.algorithm.plan(code, *spec.values)
     build = plan.build
     if spec.is_hard_input:
-        value = 1.0 if plan.claims.is_scale_free else _typical_log_odds(code.rate)
+        value = 1.0 if plan.claims.is_scale_free else typical_log_odds(code.rate)
         build = partial(_HardInput, build, value)
     return replace(plan, build=build, claims=_claims_that_last(plan.claims, spec))
 
@@ -107,7 +107,7 @@ class _HardInput:
         self._search(bits, np.full(bits.shape, self._value, np.float32), out)
 
 
-def _typical_log_odds(rate: float) -> float:
+def typical_log_odds(rate: float) -> float:
     """Of a bit where short codes of this rate work: its entropy is a third of the redundancy."""
     odds = np.linspace(12, 0.5, 200)
     entropy = (np.log1p(np.exp(-odds)) + odds / (1 + np.exp(odds))) / np.log(2)

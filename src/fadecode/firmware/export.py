@@ -76,7 +76,7 @@ def export(
         + _FRAME_BYTES
         + _SYNDROME_COPIES * syndrome_bytes,
     }
-    command = ["--code", made.code.name, "--decoder", made.name, "--name", name]
+    command = ["--code", made.code.spec or made.code.name, "--decoder", made.name, "--name", name]
     command += ["--max-table-bytes", str(limit)] * (limit != _USUAL_LIMIT)
     context = {"name": name, "code": made.code, "decoder": made}
     header = context | facts | reliability_bytes(made)

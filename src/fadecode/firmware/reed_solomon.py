@@ -10,18 +10,19 @@ from fadecode.firmware.locators import field_program
 from fadecode.firmware.program import Constant, Program, Table
 from fadecode.firmware.reliability import step_of
 
-METHODS = ("Reed-Solomon", "Reed-Solomon GMD")
+METHODS = ("Reed-Solomon", "Reed-Solomon GMD", "Reed-Solomon with erasures")
 
 
 def program(decoder: Decoder) -> Program:
     code = decoder.code.linear
     if not isinstance(code, ReedSolomon):
         raise InputError("the C takes no Reed-Solomon code with single bits changed")
-    erases = decoder.plan.method == "Reed-Solomon GMD"
+    erases = decoder.plan.method != "Reed-Solomon"
+    takes_erasures = decoder.plan.method == "Reed-Solomon with erasures"
     size = 1 + (code.symbol_bits > 8)
     levels = surprisals(np.arange(256) * step_of(decoder.spec))
     listed = {
-        "GENERATOR": (code.generator[1:], "Its coefficients after the highest."),
+        "GENERATOR": (code.feedback[1:], "Its coefficients after the highest."),
         "ELEMENT_OF": (code.basis, "What each symbol stands for."),
         "SYMBOL_OF": (code.symbol_of, "Its inverse."),
     }
@@ -39,6 +40,8 @@ def program(decoder: Decoder) -> Program:
         "search": "symbols",
         "packed": "symbols",
         "erases": erases,
+        "takes_erasures": takes_erasures,
+        "is_message_last": code.is_message_last,
         "has_basis": (np.diff(code.basis) != 1).any(),
     }
     constants = {

@@ -67,6 +67,11 @@ def _hard(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     return (own | locator for locator in locators(tables))
 
 
+def _erasures(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    own = Program("fill erasures both ways", {"search": "bit_erasures"}, {}, {}, decoder.code.d_min)
+    return (own | locator for locator in locators(tables))
+
+
 def _flip(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     count = decoder.code.d_min - 1
     arrays = (count + 1) * (2 * tables.syndrome_bytes + 4)
@@ -142,6 +147,7 @@ _PROGRAMS: dict[str, Callable[[Decoder, CodeTables], Iterator[Program]]] = {
     "detection": _detection,
     "Wagner": _wagner,
     "bounded distance": _hard,
+    "errors and erasures": _erasures,
     "flip": _flip,
     "Chase": _chase,
     "OSD": _osd,

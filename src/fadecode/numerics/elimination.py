@@ -8,6 +8,8 @@ from numpy import uint64
 from fadecode.numerics.buffers import aligned
 from fadecode.numerics.jit import Array, inline, lowest_one, subroutine
 
+_LONGEST_COUNTED = 2048
+
 
 class Ranking(NamedTuple):
     values: Array  # (n,): one word's reliabilities
@@ -54,6 +56,9 @@ def rank_lane(reliability: Array, lane: int, count: int, ranking: Ranking) -> No
     if n > 32 and 16 * count < n:
         _insert_weakest(values, count, order)
         return
+    if n > _LONGEST_COUNTED:
+        _heap_sort(values, order)
+        return
     # Counting is quadratic, but has no branches and vectorises: it beats a sort at these lengths.
     for i in range(n):
         order[i] = -1
@@ -65,6 +70,35 @@ def rank_lane(reliability: Array, lane: int, count: int, ranking: Ranking) -> No
         while order[rank] >= 0:
             rank += 1
         order[rank] = i
+
+
+@inline
+def _heap_sort(values: Array, order: Array) -> None:
+    """Williams (1964). The heap is built while `top` is over 0, and then emptied."""
+    for i in range(order.size):
+        order[i] = i
+    top = int(np.int64(order.size // 2))
+    end = int(np.int64(order.size))
+    while end > 1:
+        if top:
+            top -= 1
+        else:
+            end -= 1
+            order[0], order[end] = order[end], order[0]
+        place = top
+        while 2 * place + 1 < end:
+            left = 2 * place + 1
+            right = min(left + 1, end - 1)
+            child = right if _is_before(values, order[left], order[right]) else left
+            if not _is_before(values, order[place], order[child]):
+                break
+            order[place], order[child] = order[child], order[place]
+            place = child
+
+
+@inline
+def _is_before(values: Array, one: int, other: int) -> bool:
+    return bool(values[one] < values[other] or (values[one] == values[other] and one < other))
 
 
 @inline

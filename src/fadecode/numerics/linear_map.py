@@ -33,6 +33,23 @@ class LinearMap(ABC):
         _any_in_columns(self.multiply(vectors, product), out[0])
 
 
+class Chained(LinearMap):
+    """One map after another."""
+
+    def __init__(self, *maps: LinearMap) -> None:
+        self.maps = maps
+        self.width = maps[0].width
+
+    @property
+    def height(self) -> int:
+        return self.maps[-1].height
+
+    def multiply(self, vectors: Array, out: Array) -> Array:
+        for one in self.maps[:-1]:
+            vectors = one.multiply(vectors, np.empty((one.height, out.shape[1]), np.uint8))
+        return self.maps[-1].multiply(vectors, out)
+
+
 @kernel
 def _any_in_columns(rows: Array, out: Array) -> None:
     for lane in range(out.size):

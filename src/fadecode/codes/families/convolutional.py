@@ -28,11 +28,11 @@ def convolutional(
     feedback: str | None = None,
 ) -> Code:
     """`pattern` repeats over the bits in the order sent, and drops those at its zeros."""
+    _note_constraint_length(octal)
     taps = 0 if feedback is None else _octal(feedback)
     generators = _generators([_octal(text) for text in octal], taps)
     memory = max(generators).bit_length() - 1
-    if not re.fullmatch("[01]*1[01]*", pattern):
-        raise InputError("a pattern is ones and zeros, as in 1110")
+    pattern = _in_sent_order(pattern, len(generators))
     end = one_of("end", end, ["zeros", "tail-biting", "truncated"])
     tail = memory if end == "zeros" else 0
     fewest = memory if end == "tail-biting" else 1
@@ -55,6 +55,30 @@ def _octal(text: str) -> int:
     if not re.fullmatch("(0o)?0*[1-7][0-7]{0,2}", text):
         raise InputError(_ADVICE)
     return int(text, 8)
+
+
+def _in_sent_order(pattern: str, outputs: int) -> str:
+    """A puncturing matrix has a row for each generator, and a column for each step."""
+    rows = re.split("[/;]", pattern)
+    is_matrix = len(rows) == outputs and len(set(map(len, rows))) == 1
+    if not re.fullmatch("[01]*1[01]*", "".join(rows)) or (rows[1:] and not is_matrix):
+        raise InputError(
+            "a pattern is ones and zeros, as in 1110, or a matrix with a row for each generator, "
+            "as in 101/110"
+        )
+    return "".join(map("".join, zip(*rows, strict=True)))
+
+
+def _note_constraint_length(arguments: tuple[str, ...]) -> None:
+    """MATLAB's poly2trellis takes the constraint length first."""
+    first, *others = arguments or [""]
+    if len(others) < 2 or not all(re.fullmatch("[0-7]+", text) for text in others):
+        return
+    if first == str(max(int(text, 8) for text in others).bit_length()):
+        log.warning(
+            f"the {first} in conv:{','.join(arguments)} is read as a generator. If it is the "
+            f"constraint length, as in poly2trellis, write conv:{','.join(others)}"
+        )
 
 
 def _generators(given: list[int], feedback: int) -> tuple[int, ...]:

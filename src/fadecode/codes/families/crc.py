@@ -1,5 +1,6 @@
 """CRCs as datasheets give them, in the model of Williams (1993) that the RevEng catalogue uses."""
 
+import math
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -8,9 +9,13 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.code import Code
+from fadecode.codes.linear.equations import MAX_SPARSE_LENGTH
 from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
-from fadecode.codes.linear.matrices import from_generator
-from fadecode.codes.structures.polynomial import crc_checks, crc_polynomial, systematic_generator
+from fadecode.codes.structures.polynomial import (
+    crc_checks,
+    crc_polynomial,
+    powers_of_x,
+)
 from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError, hex_number, whole_number
 from fadecode.numerics.sparse import SparseRows
@@ -54,11 +59,11 @@ def crc(
         model = Model(
             polynomial, start, hex_number("xorout", xorout or "0", degree), reflects, reflects
         )
-        return _code(model, k)
+        return crc_code(model, k)
     if (width, init, xorout, reflect) != (None,) * 4:
         raise InputError("a named CRC has its own width, init, xorout and reflect")
     model = _named(name)
-    code = _code(model, k)
+    code = crc_code(model, k)
     code.linear.definition = str(model)
     return code
 
@@ -89,23 +94,25 @@ def _named(name: str) -> Model:
     return catalogue()[name]
 
 
-def _code(model: Model, length: str) -> Code:
+def crc_code(model: Model, length: str | int) -> Code:
     width = model.width
-    k = whole_number("k", length, 1, MAX_LENGTH - width)
+    k = whole_number("k", length, 1, MAX_SPARSE_LENGTH)
     if model.reflects_input and k % 8:
         raise InputError(f"a reflected CRC takes whole bytes, so k must divide by 8, not {k}")
-    generator = systematic_generator(model.polynomial, k + width)
-    remainders = generator[np.arange(k) ^ (7 if model.reflects_input else 0), k:]
     start = model.init
     for _ in range(k):  # the start value runs through the register as the message does
         start = min(start << 1, start << 1 ^ model.polynomial)
     # For each bit sent: its power of two in the CRC's value, and its power of x in the register.
     weights = _lowest_byte_first(width) if model.reflects_output else np.arange(width)[::-1]
     powers = width - 1 - weights if model.reflects_output else weights
-    generator[:, k:] = remainders[:, width - 1 - powers]
+    summed = [row[:-1] for row in crc_checks(model.polynomial, k)]
+    turn = 7 if model.reflects_input else 0
+    linear = _systematic([sorted(i ^ turn for i in summed[width - 1 - x]) for x in powers], k)
+    if linear.n > MAX_LENGTH:
+        linear.built = _distance(model.polynomial, linear.n)
     pairs = zip(powers.tolist(), weights.tolist(), strict=True)
     offset = [(start >> power ^ model.xorout >> weight) & 1 for power, weight in pairs]
-    return Code(from_generator(generator, Structure()), mask=[0] * k + offset)
+    return Code(linear, mask=[0] * k + offset)
 
 
 def _lowest_byte_first(width: int) -> Array:
@@ -114,7 +121,24 @@ def _lowest_byte_first(width: int) -> Array:
 
 def plain_crc(polynomial: int, k: int, padding: int = 0) -> LinearCode:
     """As an outer code: k bits, and their remainder once so many zeros have followed them."""
-    rows = crc_checks(polynomial, k, padding)
-    encoder = SparseRows.from_lists([*([i] for i in range(k)), *(row[:-1] for row in rows)], k)
+    return _systematic([row[:-1] for row in crc_checks(polynomial, k, padding)], k)
+
+
+def _systematic(summed: list[list[int]], k: int) -> LinearCode:
+    """The message, and then a sum of some of its bits for each list."""
+    encoder = SparseRows.from_lists([*([i] for i in range(k)), *summed], k)
     n = encoder.height
-    return LinearCode(encoder, SparseRows.from_lists(rows, n), SparseRows.unit(k, n), Structure())
+    checker = SparseRows.from_lists([[*row, own] for own, row in enumerate(summed, k)], n)
+    return LinearCode(encoder, checker, SparseRows.unit(k, n), Structure())
+
+
+def _distance(polynomial: int, n: int) -> Structure:
+    """Up to 4, in linear time. A word stays one when it is shifted, so let it start at x^0."""
+    powers = powers_of_x(polynomial, n)
+    distinct = set(powers)
+    if len(distinct) < n:
+        return Structure(2, exact=True)
+    if any(power ^ 1 in distinct for power in powers):
+        return Structure(3, exact=True)
+    # If there are more pairs of bits than syndromes, two pairs share one.
+    return Structure(4, exact=math.comb(n, 2) > 2 ** (polynomial.bit_length() - 1))

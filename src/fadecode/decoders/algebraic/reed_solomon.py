@@ -28,6 +28,28 @@ class SymbolErrors:
         self._decoder.decode(bits, NO_RELIABILITY, erasures, len(erasures), out)
 
 
+class SymbolErasures:
+    """The same where a reliability of 0 erases its symbol."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self._code = symbols.code
+        self._decoder = ErrataDecoder(symbols.code)
+
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        is_erased = (reliability == 0).reshape(self._code.length, -1, bits.shape[1]).any(axis=1)
+        counts = is_erased.sum(axis=0)
+        np.copyto(out.words, bits)
+        out.found.fill(0)
+        out.work.fill(1)
+        for count in np.unique(counts[counts <= self._code.checks]).tolist():
+            lanes = np.flatnonzero(counts == count)
+            erasures = np.nonzero(is_erased[:, lanes].T)[1].reshape(lanes.size, count).T.copy()
+            some = np.take(bits, lanes, axis=1)
+            part = Decoded.like(some)
+            self._decoder.decode(some, NO_RELIABILITY, erasures, count, part)
+            out.put(lanes, part)
+
+
 class SymbolGmd:
     """Forney (1966): erase more and more of the weakest symbols, and keep the likeliest word."""
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
-from fadecode.decoders.plan import too_long
+from fadecode.decoders.plan import LONGEST_DENSE
 from fadecode.decoders.soft_output.competitors import Competitors
 from fadecode.decoders.soft_output.register import RegisterCompetitors
 from fadecode.numerics.buffers import Buffer
@@ -46,7 +46,9 @@ def minimal_trellis(code: LinearCode) -> Array | None:
     """Each position's open rows, whether the last is new, those with a 1, and which one ends."""
     if code.k == code.n or (code.k == code.n - 1 and code.d_min == 2):
         rows = dict.fromkeys(range(code.k), 1 if code.k == code.n else 3)
-    elif too_long(code) or (code.symbol_bits > 1 and min(code.k, code.n - code.k) > _MOST_SLOTS):
+    elif code.n > LONGEST_DENSE or (
+        code.symbol_bits > 1 and min(code.k, code.n - code.k) > _MOST_SLOTS
+    ):
         return None
     else:
         rows = _shortest_rows(code.G)
