@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from truth import noisy
 
 import fadecode as fc
-from fadecode.captures.radio import RadioDecoder
+from fadecode.captures.radio import Ports, RadioDecoder
 
 
 def radio(spec, name, inputs=None, noise_var=None):
-    return RadioDecoder(fc.decoder(name, spec), inputs, fc.modem("bpsk"), noise_var, True)
+    return RadioDecoder(fc.decoder(name, spec), Ports(inputs, noise_var), fc.modem("bpsk"), True)
 
 
 @given(st.sampled_from(["spc:3", "spc:8", "spc:70", "rm:1,3"]), st.integers(1, 80))

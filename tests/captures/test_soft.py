@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from truth import SIGMAS, random_words
 
 import fadecode as fc
-from fadecode.captures.radio import RadioDecoder
+from fadecode.captures.radio import Ports, RadioDecoder
 from fadecode.captures.scale import ScaleTracker
 
 
@@ -86,7 +86,7 @@ def test_the_scale_does_not_depend_on_the_blocks(cuts):
 def test_a_radio_follows_a_drifting_level():
     decoder = fc.decoder("ml", "golay:24,12")
     sent, values, _ = received("golay:24,12", 8000, 0.75)
-    radio = RadioDecoder(decoder, "soft", fc.modem("bpsk"), None, True, estimates_scale=True)
+    radio = RadioDecoder(decoder, Ports("soft", estimate_scale=True), fc.modem("bpsk"), True)
     soft = (-values * np.geomspace(0.01, 3, 8000)[:, None]).astype(np.float32)
     messages = np.empty((80, 100, 12), np.uint8)
     blocks = zip(soft.reshape(80, 100, 24), messages, strict=True)

@@ -34,6 +34,9 @@ def decode_file(
     soft: PathLike | None = None,
     samples: PathLike | None = None,
     gains: PathLike | None = None,
+    erasures: PathLike | None = None,
+    gain_span: int | None = None,
+    noise_dbm: float | None = None,
     gains_db: bool = False,
     llr_form: str | None = None,
     llr_scale: float | None = None,
@@ -52,7 +55,9 @@ def decode_file(
     """Decode hard `bits` or complex `samples` with their `gains`, or `llr`, from files.
 
     `soft` takes the place of `llr` for values of unknown scale, which is then estimated. With
-    `gains`, they are received values that are not yet weighted.
+    `gains`, they are received values that are not yet weighted. `erasures` has a 1 for each bit
+    that was lost. One gain or flag serves `gain_span` bits in a row. `noise_dbm` is the noise floor
+    for gains in dBm.
 
     "-" is stdin. `output` is "words", "messages", or "data" for the bytes given to `encode_file`;
     it goes to `out`, or to stdout. `noise_var` is N0. `llr_form` is "llr", "offset" (0 is a sure 0,
@@ -81,6 +86,9 @@ def decode_file(
         soft=soft,
         samples=samples,
         gains=gains,
+        erasures=erasures,
+        gain_span=gain_span,
+        noise_dbm=noise_dbm,
         gains_db=gains_db,
         llr_form=llr_form,
         llr_scale=llr_scale,
@@ -88,13 +96,14 @@ def decode_file(
         opposite_sample_sign=opposite_sample_sign,
         noise_var=noise_var,
         skip_bad_lines=skip_bad_lines,
-    )
+    ).over_noise_floor()
+    made = made if erasures is None else catalogue.with_erasures(made)
     output = _output(output, format, out)
     assesses = bool(made.spec.accept) or confidence is not None
     if output == "jsonl" and not assesses:
         assesses = _can_assess(inputs, made, link.modem, calibrate)
     wanted = inputs.reliability_for(made, link.modem, assesses, calibrate)
-    paths = [inputs.path] if inputs.is_paired else [inputs.path, gains]
+    paths = [inputs.path, *(x for x in inputs.beside.values() if not inputs.shares_stream(x))]
     check_paths(made.code, paths, [out, *filter(None, [confidence])])
     is_live = _is_live(inputs, link.modem, calibrate or output == "data", [out, confidence])
     if is_live:

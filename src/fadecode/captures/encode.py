@@ -41,17 +41,18 @@ def encode_file(
     source = messages if data is None else data
     if source is None or (messages is not None and data is not None):
         raise InputError("give one input: messages (bits) or data (any file's bytes)")
+    symbol_bits = made.linear.symbol_bits
     check_paths(made, [source], [out])
     with contextlib.ExitStack() as stack:
         if data is None:
-            values = stack.enter_context(open_values(source, "bits", made.k))
+            values = stack.enter_context(open_values(source, "bits", made.k, None, symbol_bits))
             count = count_rows(values, made.k, f"messages of {made.name}")
             fetch = values.fetch
         else:
             values = stack.enter_context(open_bytes(source))
             count = -(-8 * (length_header.HEADER_BYTES + values.size) // made.k)
             fetch = _with_header(values)
-        write = stack.enter_context(open_writer(out, (count, made.n), np.uint8))
+        write = stack.enter_context(open_writer(out, (count, made.n), np.uint8, symbol_bits))
         for start, stop in Layout(made.n, 1, 1).blocks(count):
             with located(start * made.k, made.k, messages=values):
                 write(made.encode(fetch(start * made.k, stop * made.k).reshape(-1, made.k)))

@@ -6,6 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from fadecode.arrays import Array
+from fadecode.captures.conventions import fitting_convention
+from fadecode.codes.families.reed_solomon import ReedSolomon
 from fadecode.decoders.decoder import Decoder
 
 _SAMPLE_WORDS = 1024
@@ -79,6 +81,11 @@ class FitCheck:
                 bits = mend(self._bits) ^ bool(sign)
                 if (order or sign) and self._fits(bits, mend(self._reliability), _EXPLAINS):
                     return f". They do fit with {' and '.join(filter(None, [sign, order]))}"
+        code = self._decoder.code
+        if isinstance(code.linear, ReedSolomon) and (
+            spec := fitting_convention(code.linear, self._bits ^ code.mask, _EXPLAINS)
+        ):
+            return f". They do fit {spec}"
         # A mask drops out of the sum of two words, whose bits are as weak as the weaker.
         sums = self._bits[1::2] ^ self._bits[:-1:2]
         weaker = np.minimum(self._reliability[1::2], self._reliability[:-1:2])

@@ -23,8 +23,8 @@ class LiveBlocks:
         self._unit = math.lcm(
             layout.depth, receiver.per_value // math.gcd(layout.n, receiver.per_value)
         )
-        files = filter(None, [receiver.main, receiver.gains])
-        self._sizes = [file.size for file in files if not file.is_live]
+        self._files = [file for file in receiver.files.values() if not file.is_live]
+        self._sizes = [file.size for file in self._files]
 
     def __iter__(self) -> Iterator[Block]:
         feeds = self._receiver.feeds
@@ -34,7 +34,9 @@ class LiveBlocks:
         while is_open:
             is_open = min(feeds, key=lambda feed: feed.end).read()
             held = min(feed.end for feed in feeds)
-            is_open &= all(held <= size for size in self._sizes)
+            is_open &= all(
+                held <= size + max(x.values.slack for x in feeds) for size in self._sizes
+            )
             words = min([held, *self._sizes]) * self._receiver.per_value // self._receiver.code.n
             ready = words - words % (self._unit if is_open else depth)
             if ready > done:
@@ -74,14 +76,21 @@ class LiveBlocks:
     def _check_end(self, words: int) -> None:
         receiver = self._receiver
         for feed in receiver.feeds:  # one that was ahead may have more
-            while feed.end <= self._values_in(words) and feed.read():
+            while feed.end <= self._values_in(words) + feed.values.slack and feed.read():
                 pass
-        sizes = {*self._sizes, *(feed.end for feed in receiver.feeds)}
+        ends = [(file, file.size) for file in self._files]
+        ends += [(feed.values, feed.end) for feed in receiver.feeds]
+        shortest, least = min(ends, key=lambda end: end[1])
+        longer = [file for file, end in ends if end - least > file.slack]
         if fault := self._fault_before(math.inf):
             self._complain(fault)
-        elif len(sizes) > 1 and receiver.gains:
-            self._complain(f"{receiver.main.name} and {receiver.gains.name} differ in length")
-        elif left := sizes.pop() - self._values_in(words):
+        elif longer:
+            names = [
+                x.name for x in receiver.files.values() if x.name in (shortest.name, longer[0].name)
+            ]
+            self._complain(f"{names[0]} and {names[-1]} differ in length")
+        elif any(end - self._values_in(words) > file.slack for file, end in ends):
+            left = least - self._values_in(words)
             self._complain(
                 f"{receiver.main.name} ends in the middle of a word, with {left} values left"
             )

@@ -21,7 +21,7 @@ def check_paths(
     code: Code, inputs: Sequence[PathLike | None], outputs: Sequence[PathLike | None], *specs: str
 ) -> None:
     """No output may be an input, another output, or a file that a spec reads."""
-    keep = files_behind(inputs, [code.name, *specs])
+    keep = files_behind(inputs, [code.spec or code.name, *specs])
     targets = [split_selector(out or "-")[0] for out in outputs]
     if keep.count("/dev/stdin") > 1 or targets.count("-") > 1:
         raise InputError("only one input can be stdin, and only one output stdout")

@@ -11,7 +11,7 @@ from fadecode.files.values import Values
 
 def count_rows(values: Values, width: int, what: str) -> int:
     """The number of words in a file of rows, or of one flat stream."""
-    if (values.shape[-1:] == (width,) or values.is_flat) and values.size % width == 0:
+    if (values.shape[-1:] == (width,) or values.is_flat) and values.size % width <= values.slack:
         return values.size // width
     hint = "; it looks transposed" if values.shape[0] == width and not values.is_flat else ""
     raise InputError(
@@ -43,4 +43,6 @@ def located(start: int, width: int, **sources: Values | None) -> Iterator[None]:
             raise
         index = error.index[-1] + (error.index[0] * width if len(error.index) > 1 else 0)
         where = source.place(start + index)
-        raise InputError(f"{source.name}: {where} is {error.value}; {error.rule}") from None
+        raise InputError(
+            f"{source.name}: {where} is {error.value}; {source.rule or error.rule}"
+        ) from None

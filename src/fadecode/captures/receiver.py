@@ -11,12 +11,13 @@ import numpy as np
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.captures.inputs import Inputs
-from fadecode.captures.places import by_symbol, count_rows, located
+from fadecode.captures.places import count_rows, located
 from fadecode.captures.scale import ScaleTracker
 from fadecode.captures.soft_values import SoftValues
-from fadecode.captures.sources import open_sources
+from fadecode.captures.sources import Word, open_sources
 from fadecode.codes.code import Code
 from fadecode.decoders.decoder import Decoder
+from fadecode.decoders.spec import typical_log_odds
 from fadecode.errors import InputError
 from fadecode.files.column_names import check_same_order
 from fadecode.files.feeds import Feed
@@ -43,7 +44,8 @@ class Receiver:
     wanted: str  # the kind of reliability
     main: Values
     gains: Values | None
-    feeds: tuple[Feed, ...]  # of those of the two that are still coming
+    erasures: Values | None
+    feeds: tuple[Feed, ...]  # of those that are still coming
 
     @property
     def kind(self) -> str:
@@ -52,6 +54,11 @@ class Receiver:
     @property
     def code(self) -> Code:
         return self.decoder.code
+
+    @property
+    def files(self) -> dict[str, Values]:
+        every = {self.kind: self.main, "gains": self.gains, "erasures": self.erasures}
+        return {role: file for role, file in every.items() if file}
 
     @cached_property
     def soft(self) -> SoftValues | None:
@@ -88,20 +95,22 @@ class Receiver:
             count = count_rows(main, width, f"words of {code.name}")
         if count % layout.depth:
             raise InputError(f"{main.name} has {count} words: no whole blocks of {layout.depth}")
-        if (gains := self.gains) and (
-            gains.size != main.size
-            or not (gains.is_flat or gains.shape[-1] * self.per_value == code.n)
-        ):
-            raise InputError(
-                f"{gains.name} has shape {gains.shape}, but {main.name} has shape {main.shape}; "
-                "give one gain for each of its values, in the same order"
-            )
+        for other in filter(None, [self.gains, self.erasures]):
+            is_whole = 0 <= other.size - self._values(0, count)[1] <= other.slack
+            if not is_whole or not (other.is_flat or other.shape[-1] * self.per_value == code.n):
+                span = self.inputs.gain_span
+                spread = f", once each stands for {span} bits" if span else ""
+                raise InputError(
+                    f"{other.name} has shape {other.shape}{spread}, but {main.name} has shape "
+                    f"{main.shape}; give one gain for each of its values, in the same order, or "
+                    "say with --gain-span how many bits each serves"
+                )
         return count
 
     def describe(self) -> None:
         """Say how each file was read."""
-        files = [self.main, *filter(None, [self.gains])]
-        for kind, file in zip((self.kind, "gains"), files, strict=False):
+        files = self.files.values()
+        for kind, file in self.files.items():
             log.info("%s from %s%s", kind, file, "" if file.is_flat else ", a word a row")
         if self.gains and (self.wanted not in ("gain", "none") or self._gain_unit == "db"):
             log.info(f"the gains are read as {WORDING[self._gain_unit]}")
@@ -149,10 +158,28 @@ class Receiver:
 
     def words(self, start: int, stop: int) -> tuple[Array, Array | None]:
         """The hard decisions and their reliabilities, each (words, n)."""
+        bits, reliability = self._unerased(start, stop)
+        if self.erasures is None:
+            return bits, reliability
+        if reliability is None:
+            reliability = np.full(bits.shape, typical_log_odds(self.code.rate))
+        first, last = self._values(start, stop)
+        with located(first, 0, erasures=self.erasures):
+            flags = arrays.binary("erasures", self.erasures.fetch(first, last))
+        lost = self.layout.to_words(np.repeat(flags, self.per_value), start, stop - start)
+        return bits, np.where(lost, 0, reliability)
+
+    def _values(self, start: int, stop: int) -> tuple[int, int]:
+        """Those of `main` that hold these words."""
+        return -(-start * self.layout.n // self.per_value), -(
+            -stop * self.layout.n // self.per_value
+        )
+
+    def _unerased(self, start: int, stop: int) -> tuple[Array, Array | None]:
         if self.kind == "soft":
             values, sizes = self._received(start, stop)
             return (values < 0).view(np.uint8), self._scaled(values, sizes)
-        first, last = (-(-word * self.layout.n // self.per_value) for word in (start, stop))
+        first, last = self._values(start, stop)
         with located(first, 0, **{self.kind: self.main}, gains=self.gains):
             values = self.main.fetch(first, last)
             gains = self._gains(first, last)
@@ -169,8 +196,7 @@ class Receiver:
     def _received(self, start: int, stop: int) -> tuple[Array, Array | None]:
         """Soft values and the sizes of their gains, each (words, n)."""
         assert self.soft is not None
-        first = start * self.layout.n
-        last = stop * self.layout.n
+        first, last = self._values(start, stop)
         with located(first, 0, llr=self.main, gains=self.gains):
             values = self.soft.llr(self._real(self.main.fetch(first, last)))
             arrays.require_all("llr", values, abs(values) < 1e30, "its size must be under 1e30")
@@ -239,16 +265,22 @@ def open_receiver(
 ) -> Iterator[Receiver]:
     """With `is_live`, a pipe's words can be had before it ends."""
     code = decoder.code
-    per_value = link.modem.bits_per_symbol if inputs.kind == "samples" else 1
-    width = 1 if code.n % per_value else code.n // per_value
+    word = Word(code.n, code.linear.symbol_bits)
+    if inputs.kind == "samples":
+        word = Word(code.n, 1, link.modem.bits_per_symbol, link.modem.samples_per_symbol)
+    width = word.width
     with contextlib.ExitStack() as stack:
-        sources = open_sources(inputs, code.n, width, is_live, stack)
-        each = link.modem.samples_per_symbol if inputs.kind == "samples" else 1
-        main = by_symbol(sources[0].values, each)
-        gains = sources[1].values if sources[1:] else None
+        by_role = open_sources(inputs, word, is_live, stack)
+        sources = list(by_role.values())
+        main = sources[0].values
+        gains, erasures = (
+            by_role[x].values if x in by_role else None for x in ("gains", "erasures")
+        )
         feeds = tuple(source.feed for source in sources if source.feed)
         layout = Layout(code.n, link.modem.bits_per_symbol, link.depth)
-        receiver = Receiver(inputs, decoder, link.modem, layout, wanted, main, gains, feeds)
+        receiver = Receiver(
+            inputs, decoder, link.modem, layout, wanted, main, gains, erasures, feeds
+        )
         soft = receiver.soft
         if not feeds:
             _ = receiver.count  # a wrong shape is refused before anything else is said

@@ -13,6 +13,7 @@ from fadecode.codes.code import Code
 from fadecode.errors import InputError
 from fadecode.files.hex_text import hex_lines, is_hex
 from fadecode.files.output import PathLike
+from fadecode.files.packed import SELECTORS
 from fadecode.files.text import split_selector
 from fadecode.files.writers import Output, open_output, open_verdicts, open_writer
 
@@ -30,12 +31,14 @@ def open_sink(
             file = stack.enter_context(open_output(out))
         elif output == "data":
             name, selector = split_selector(out or "-")
-            if is_hex(selector, ""):
+            if is_hex(selector, "") or selector in SELECTORS:
                 raise InputError(f"--data gives the bytes as they were; write them to {name}")
             write_words = _DataSink(receiver, stack.enter_context(open_output(out)))
         else:
             shape = count, code.n if output == "words" else code.k
-            write_words = stack.enter_context(open_writer(out, shape, np.uint8))
+            write_words = stack.enter_context(
+                open_writer(out, shape, np.uint8, code.linear.symbol_bits)
+            )
         record = confidence and stack.enter_context(open_verdicts(confidence, count))
 
         def write(block: Block) -> None:

@@ -1,19 +1,30 @@
-"""Opening a receiver's inputs: whole, or as feeds of values that are still coming."""
+"""Opening a receiver's inputs: whole files, or feeds that are still coming."""
 
 import contextlib
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from fadecode.arrays import Array
 from fadecode.captures.inputs import Inputs
+from fadecode.captures.places import by_symbol
+from fadecode.captures.spans import by_span
 from fadecode.errors import InputError
-from fadecode.files.feeds import Feed, raw_feeds
-from fadecode.files.line_feeds import line_feeds
+from fadecode.files.feeds import Feed, digit_feed, raw_feeds
+from fadecode.files.line_feeds import LineForm, line_feeds
 from fadecode.files.output import PathLike
+from fadecode.files.packed import packing_of
 from fadecode.files.pipes import Pipe, is_pipe, open_pipe
 from fadecode.files.raw import RAW_TYPES
 from fadecode.files.sigmf_capture import is_sigmf
 from fadecode.files.text import split_selector
-from fadecode.files.values import Values, open_values
+from fadecode.files.values import BIT_A_BYTE, Values, open_values
 from fadecode.notes import log
 
 
@@ -22,59 +33,127 @@ class Source(NamedTuple):
     feed: Feed | None = None
 
 
+class Word(NamedTuple):
+    """How a word lies in the main input."""
+
+    n: int
+    symbol_bits: int = 1  # of the code
+    per_value: int = 1  # bits that one sample holds
+    samples_per_symbol: int = 1
+
+    @property
+    def width(self) -> int:
+        """The values of a line that holds a word."""
+        return 1 if self.n % self.per_value else self.n // self.per_value
+
+
+@dataclass(frozen=True)
+class _Input:
+    role: str
+    source: PathLike
+    each: int = 1  # values of the main input that one of its own stands for
+    widen: Callable[[Array], Array] | None = None
+    rule: str | None = None
+
+    @property
+    def path(self) -> str:
+        return split_selector(self.source)[0]
+
+    @property
+    def type_name(self) -> str:
+        name = (split_selector(self.source)[1] or Path(self.path).suffix[1:]).lower()
+        return "u8" if name.startswith("bytes") else name
+
+
 def open_sources(
-    inputs: Inputs, n: int, width: int, is_live: bool, stack: contextlib.ExitStack
-) -> list[Source]:
-    """The main input, and then any gains. A line of a word has `width` values."""
-    role = "llr" if inputs.kind == "soft" else inputs.kind
-    paths = {role: inputs.path} | ({"gains": inputs.gains} if inputs.gains else {})
-    sources = []
-    for group in [paths] if inputs.is_paired else [{role: path} for role, path in paths.items()]:
-        role, source = next(iter(group.items()))
-        path = split_selector(source)[0]
-        skips = inputs.skip_bad_lines and (is_pipe(path) or _may_be_text(source))
+    inputs: Inputs, word: Word, is_live: bool, stack: contextlib.ExitStack
+) -> dict[str, Source]:
+    """By role, with the main input first. Each has a value for each of the main input's."""
+    every = _inputs(inputs, word)
+    shared = [one for one in every if inputs.shares_stream(one.source) or one is every[0]]
+    groups = [shared, *([one] for one in every if one not in shared)]
+    sources: dict[str, Source] = {}
+    for group in groups:
+        first = group[0]
+        skips = inputs.skip_bad_lines and (is_pipe(first.path) or _may_be_text(first))
         pipe = feeds = None
-        if inputs.is_paired or skips or (is_live and is_pipe(path)):
-            pipe = stack.enter_context(open_pipe(path))
-            feeds = _feeds(pipe, group, width, skips)
+        if group[1:] or skips or (is_live and is_pipe(first.path)):
+            pipe = stack.enter_context(open_pipe(first.path))
+            feeds = _feeds(pipe, group, word.width, skips, has_partner=len(groups) > 1)
             if not feeds:
                 log.info(
                     f"{pipe.name} is not a word or a value a line, so it is read to its end first"
                 )
-        if feeds:
-            sources += [Source(feed.values, feed) for feed in feeds]
-        else:
-            sources.append(Source(stack.enter_context(open_values(source, role, n, pipe))))
+        for one, feed in zip(group, feeds or [], strict=False):
+            if one.widen:
+                feed.widen(one.each, one.widen, word.width)
+            is_a_byte = one.role == "bits" and feed.values.form == "raw uint8"
+            rule = one.rule or (BIT_A_BYTE if is_a_byte else None)
+            sources[one.role] = Source(replace(feed.values, rule=rule), feed)
+        if not feeds:
+            main = next((values for values, _ in sources.values()), None)
+            sources[first.role] = Source(_whole(first, word, main, pipe, stack))
     return sources
 
 
-def _type_name(source: PathLike) -> str:
-    path, selector = split_selector(source)
-    return (selector or Path(path).suffix[1:]).lower()
+def _inputs(inputs: Inputs, word: Word) -> list[_Input]:
+    main = _Input("llr" if inputs.kind == "soft" else inputs.kind, inputs.path)
+    if main.role == "bits" and (
+        packing := packing_of(split_selector(main.source)[1], word.symbol_bits)
+    ):
+        main = _Input("bits", main.source, packing.bits, packing.unpacked, packing.rule)
+    span, rest = divmod(inputs.gain_span or word.per_value, word.per_value)
+    if rest:
+        raise InputError(f"--gain-span must be a multiple of the {word.per_value} bits of a sample")
+    repeat = partial(np.repeat, repeats=span, axis=-1) if span > 1 else None
+    return [main, *(_Input(role, path, span, repeat) for role, path in inputs.beside.items())]
 
 
-def _may_be_text(source: PathLike) -> bool:
-    return not _type_name(source).startswith(("np", "mat", "sigmf")) and not is_sigmf(
-        split_selector(source)[0]
-    )
+def _whole(
+    one: _Input, word: Word, main: Values | None, pipe: Pipe | None, stack: contextlib.ExitStack
+) -> Values:
+    role = "bits" if one.role == "erasures" else one.role
+    width = word.n if main is None or one.each == 1 else -(-word.width // one.each)
+    values = stack.enter_context(open_values(one.source, role, width, pipe, word.symbol_bits))
+    if main is None:
+        return by_symbol(values, word.samples_per_symbol)
+    return by_span(values, one.each, word.width, main) if one.each > 1 else values
 
 
-def _feeds(pipe: Pipe, group: dict[str, PathLike], width: int, skips: bool) -> list[Feed] | None:
-    names = [_type_name(source) for source in group.values()]
+def _may_be_text(one: _Input) -> bool:
+    return not one.type_name.startswith(("np", "mat", "sigmf")) and not is_sigmf(one.path)
+
+
+def _feeds(
+    pipe: Pipe, group: list[_Input], width: int, skips: bool, has_partner: bool
+) -> list[Feed] | None:
+    roles = tuple(one.role for one in group)
+    names = [one.type_name for one in group]
+    together = math.lcm(*(one.each for one in group))
+    fewest = {one.role: together // one.each for one in group}
     if named := next((RAW_TYPES[name] for name in names if name in RAW_TYPES), None):
-        return raw_feeds(
-            pipe,
-            {role: RAW_TYPES.get(name, named) for role, name in zip(group, names, strict=True)},
-        )
-    roles = tuple(group)
-    selectors = {split_selector(source)[1] for source in group.values()}
+        types = {role: RAW_TYPES.get(name, named) for role, name in zip(roles, names, strict=True)}
+        return raw_feeds(pipe, types, fewest)
+    selectors = {split_selector(one.source)[1] for one in group}
     in_hex = names[0] == "hex" and roles[0] == "bits"
-    if selectors - {None} and not in_hex:
+    if selectors - {None, "symbols"} and not in_hex:
         if len(roles) > 1:
             raise InputError("a stream of both is text, or raw with a type such as -#float32")
         return None  # a variable of a container
-    while roles == ("bits",) and len(pipe.pending) < 2 and not pipe.has_ended:
+    if names[0] == "symbols":
+        roles = ("symbols", *roles[1:])
+    if roles in (("bits",), ("erasures",)):
+        while len(pipe.pending) < 2 and not pipe.has_ended:
+            pipe.wait()
+        if max(pipe.pending[:2], default=2) <= 1:
+            return raw_feeds(pipe, {roles[0]: RAW_TYPES["u8"]}, fewest)
+        if not (in_hex or skips) and _is_one_long_line(pipe, width):
+            return [digit_feed(pipe)]
+    word = LineForm(roles, tuple(-(-width // one.each) for one in group), in_hex)
+    return line_feeds(pipe, word, tuple(fewest.values()), skips, has_partner)
+
+
+def _is_one_long_line(pipe: Pipe, width: int) -> bool:
+    while len(pipe.pending) < 2 * width and not pipe.has_ended and not pipe.pending.strip(b"01"):
         pipe.wait()
-    if roles == ("bits",) and max(pipe.pending[:2], default=2) <= 1:
-        return raw_feeds(pipe, {"bits": RAW_TYPES["u8"]})
-    return line_feeds(pipe, roles, width, in_hex, skips)
+    return len(pipe.pending) >= 2 * width and re.fullmatch(b"[01]+", pipe.pending) is not None

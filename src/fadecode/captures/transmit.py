@@ -53,7 +53,7 @@ def transmit_file(
     layout = Layout(n, conditions.modem.bits_per_symbol, conditions.depth)
     waveform = Waveform(link, layout, Stream("transmit", checked_seed(seed)))
     check_paths(made, [bits], [samples, gains], conditions.channel.name, conditions.noise.name)
-    with open_values(bits, "bits", n) as source:
+    with open_values(bits, "bits", n, None, made.linear.symbol_bits) as source:
         count = count_rows(source, n, f"words of {made.name}")
         padded = -(-count // layout.depth) * layout.depth
         shape = (layout.symbols(padded),)

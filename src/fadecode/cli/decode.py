@@ -20,6 +20,15 @@ def decode(
     gains: Annotated[
         str | None, option("--gains", "FILE", "Complex gains or magnitudes, one a bit or sample.")
     ] = None,
+    erasures: Annotated[
+        str | None, option("--erasures", "FILE", "A 1 for each bit that was lost, else 0.")
+    ] = None,
+    gain_span: Annotated[
+        int | None, option("--gain-span", "B", "One gain or erasure flag serves B bits in a row.")
+    ] = None,
+    noise_dbm: Annotated[
+        float | None, option("--noise-dbm", "N", "The noise floor, for gains in dBm.")
+    ] = None,
     gains_db: Annotated[bool, option("--gains-db", None, "The gains are in decibels.")] = False,
     llr_form: Annotated[
         str | None,
@@ -61,7 +70,8 @@ def decode(
     """Decode what a receiver produced.
 
     Inputs are text, .npy, .npz, .mat, SigMF or raw; - is stdin. Add #NAME to a path to pick a
-    variable, and #float32, #complex64, #int8 or #cs16 to name a raw file's type. Words from a pipe
+    variable, and #float32, #complex64, #int8 or #cs16 to name a raw file's type. Bits may be
+    packed, in and out, as #bytes, #bytes-lsb or #symbols. Words from a pipe
     go out as they come; with --bits - --gains -, each line has a word's bits and then its gains.
 
     \b
@@ -78,6 +88,9 @@ def decode(
         soft=soft,
         samples=samples,
         gains=gains,
+        erasures=erasures,
+        gain_span=gain_span,
+        noise_dbm=noise_dbm,
         gains_db=gains_db,
         opposite_llr_sign=opposite_llr_sign,
         noise_var=noise_var,

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from fadecode.errors import InputError
 from fadecode.files.text import Line
-from fadecode.files.units import level_in, seconds_in
+from fadecode.files.units import level_in, seconds_in, states
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
@@ -185,9 +185,15 @@ def _without_remarks(header: list[str], rows: Iterator[Row]) -> tuple[list[str],
     column = [cells[last] for _, cells in top if 0 < last == len(cells) - 1]
     if column and not any(map(_NUMBER_LIKE.fullmatch, column)) and not re.search(r"\d", header[-1]):
         return header[:last], ((number, cells[:last]) for number, cells in chain(top, rows))
+    if len(header) == 1 + max(len(cells) for _, cells in top) and _is_measured(header[-1]):
+        raise InputError(f"its column {header[-1][:40]!r} is empty: it has no value")
     if len(header) > len(top[0][1]) > 1 and re.search(r"\d$", header[-1]) and header[-2]:
         raise InputError(f"line {top[0][0]} has no value under {header[-1][:40]!r}")
     return header, chain(top, rows)
+
+
+def _is_measured(name: str) -> bool:
+    return not re.search(r"\d", name) and states(name, "rssi|gains?|llrs?|snr|dbm?|noise|amplitude")
 
 
 def _without_index(header: list[str], rows: Iterator[Row]) -> Iterator[Row]:

@@ -11,7 +11,9 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.errors import InputError
 from fadecode.files.cells import Row, split_rows
+from fadecode.files.counters import counter_columns
 from fadecode.files.text import Line, content_lines
+from fadecode.files.units import level_in
 
 _BLOCK = 2048  # rows converted at a time, so that their strings do not pile up
 _TITLE_LINES = 20
@@ -49,11 +51,14 @@ class Table:
         return self
 
 
-def parse_table(text: str, *, binary: bool = False, pairs_are_decimals: bool = False) -> Table:
+def parse_table(
+    text: str, *, binary: bool = False, pairs_are_decimals: bool = False, series: str | None = None
+) -> Table:
     """Parse rows of equal length.
 
     With `binary`, digits need no separator. `pairs_are_decimals` is for callers that cannot use
-    two columns, so that a line "0,25" can only be one number.
+    two columns, so that a line "0,25" can only be one number. `series` is the role of measured
+    values, whose times and sample numbers are left out.
     """
     if len(re.findall(r"^# name: ", text, re.M)) > 1:
         raise InputError("it holds several Octave variables; save one a file, or use save -v7")
@@ -79,13 +84,30 @@ def parse_table(text: str, *, binary: bool = False, pairs_are_decimals: bool = F
     if values.size == 0:
         raise InputError("it holds no numbers")
     form = f"text from line {numbers[0]}" + (" with decimal commas" if marks.comma else "")
+    columns = values.shape[1]
+    names = _names(header or _commented_names(text, numbers[0], columns), columns)
+    if series and (counters := counter_columns(values, names, series)):
+        values = np.delete(values, counters, axis=1)
+        header = [name for i, name in enumerate(names) if i not in counters]
+        names = tuple(header)
+        form += ", less a column that counts"
     parts = _COMPLEX_PARTS.fullmatch(" ".join(header[-2:]))
     if values.shape[1] == 2 and parts and not binary:
         pairs = np.ascontiguousarray(values.real[:, :: -1 if parts["swapped"] else 1])
         return Table(pairs.view(complex), np.array(numbers), f"{form}, as complex pairs")
-    header = header or _commented_names(text, numbers[0], values.shape[1])
-    names = tuple(header[-values.shape[1] :]) if len(header) >= values.shape[1] else ()
     return Table(values, np.array(numbers), form, names)
+
+
+def _names(header: list[str], columns: int) -> tuple[str, ...]:
+    if len(header) >= columns:
+        return tuple(header[-columns:])
+    title = " ".join(header)
+    return (title,) * columns if is_unit_title(title) else ()
+
+
+def is_unit_title(title: str) -> bool:
+    """Whether one heading says that all columns are in decibels, as "SNR 10 dB" does not."""
+    return level_in(title) == "db" and not re.search(r"\d", title)
 
 
 def _commented_names(text: str, first_row: int, columns: int) -> list[str]:

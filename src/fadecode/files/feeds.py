@@ -1,6 +1,8 @@
 """Values that are still coming: a window on a stream of any length."""
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -21,13 +23,24 @@ class Feed:
         self.width = width  # of a line
         self.end = 0
         self._start = 0
+        self._each = 1
+        self._widen: Callable[[Array], Array] = np.asarray
         self._window = np.empty(0, dtype)
         self._lines: list[int] = []
         self.faults: dict[int, str] = {}  # of the lines that start at these values
         shape = (0, width) if width > 1 else (0,)
         self.values = Values(name, shape, self._fetch, form, self._place, is_live=True)
 
-    def append(self, values: Array, lines: list[int]) -> None:
+    def widen(self, each: int, widen: Callable[[Array], Array], word: int) -> None:
+        """As `Values.widened`, before the first value. A line that holds a `word` ends with it."""
+        is_cut = word < self.width * each < word + each
+        self.width = word if is_cut else self.width * each
+        self._each = each
+        self._widen = widen
+        self.values = replace(self.values, slack=0 if is_cut else each - 1)
+
+    def append(self, rows: Array, lines: list[int]) -> None:
+        values = self._widen(rows)[:, : self.width]
         self._window = np.concatenate([self._window, values.reshape(-1)])
         self._lines += lines
         self.end += values.size
@@ -44,14 +57,16 @@ class Feed:
 
     def _place(self, index: int) -> str:
         if not self._lines:
-            return f"value {index + 1}"
+            return f"value {index // self._each + 1}"
         row, column = divmod(index - self._start, self.width)
-        return f"line {self._lines[row]}, value {column + 1}"
+        return f"line {self._lines[row]}, value {column // self._each + 1}"
 
 
-def raw_feeds(pipe: Pipe, types: dict[str, RawType]) -> list[Feed]:
-    """A value of each role in turn."""
-    record = np.dtype([(role, raw.part, (1 + raw.paired,)) for role, raw in types.items()])
+def raw_feeds(pipe: Pipe, types: dict[str, RawType], counts: dict[str, int]) -> list[Feed]:
+    """So many values of each role in turn."""
+    record = np.dtype(
+        [(role, raw.part, (counts[role] * (1 + raw.paired),)) for role, raw in types.items()]
+    )
 
     def values(records: Array, role: str) -> Array:
         parts = records[role]
@@ -73,7 +88,29 @@ def raw_feeds(pipe: Pipe, types: dict[str, RawType]) -> list[Feed]:
 
     nothing = np.empty(0, record)
     feeds = [
-        Feed(pipe.name, f"raw {raw}", 1, values(nothing, role).dtype, read)
+        Feed(pipe.name, f"raw {raw}", counts[role], values(nothing, role).dtype, read)
         for role, raw in types.items()
     ]
     return feeds
+
+
+def digit_feed(pipe: Pipe) -> Feed:
+    """One endless line of zeros and ones."""
+    has_line_ended = False
+
+    def read() -> bool:
+        nonlocal has_line_ended
+        if not pipe.pending and not pipe.has_ended:
+            pipe.wait()
+        data = pipe.take(len(pipe.pending))
+        digits = b"" if has_line_ended else re.split(rb"[^01]", data, maxsplit=1)[0]
+        feed.append(np.frombuffer(digits, np.uint8)[:, None] & 1, [])
+        has_line_ended |= len(digits) < len(data)
+        if data[len(digits) :].strip():
+            feed.faults[feed.end] = (
+                "line 1 is longer than a word, so nothing else may follow its bits"
+            )
+        return not (pipe.has_ended or feed.faults)
+
+    feed = Feed(pipe.name, "text from line 1", 1, np.uint8, read)
+    return feed

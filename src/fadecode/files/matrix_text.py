@@ -4,6 +4,7 @@ import contextlib
 import io
 import re
 from dataclasses import dataclass, replace
+from inspect import signature
 from itertools import dropwhile
 
 import numpy as np
@@ -148,7 +149,9 @@ def _matrix_market(text: str) -> SparseRows:
         check_size(rows, columns)
         if entries > len(data):
             raise ValueError(f"it promises {entries} entries")
-        matrix = mmread(io.BytesIO(data))
+        # SciPy 1.15 brought the choice, and later releases warn unless it is made.
+        as_array = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
+        matrix = mmread(io.BytesIO(data), **as_array)
     except (ValueError, OverflowError) as error:
         raise InputError(f"this Matrix Market file cannot be read: {error}") from None
     return as_sparse("matrix", matrix)

@@ -1,10 +1,12 @@
 """Writing a file whole or not at all."""
 
 import contextlib
+import errno
 import os
 import re
 import secrets
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -72,6 +74,12 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
 
 
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows says EINVAL where others say EPIPE."""
+    is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or is_invalid
+
+
 def is_stream(path: PathLike) -> bool:
     """A device, a pipe, or a name for a descriptor that is open already, such as /dev/stdout."""
     return (os.path.exists(path) and not os.path.isfile(path)) or _descriptor(path) is not None
@@ -94,7 +102,7 @@ def _is_ours(target: Path) -> bool:
     if not target.exists():
         return True
     facts = target.stat()
-    owned = not hasattr(os, "geteuid") or facts.st_uid == os.geteuid()
+    owned = sys.platform == "win32" or facts.st_uid == os.geteuid()
     return owned and facts.st_nlink == 1 and os.access(target.parent, os.W_OK)
 
 
@@ -112,7 +120,7 @@ def _same_file(one: Path, other: Path) -> bool:
 def _explained(path: PathLike) -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error) and is_stream(path):
+            raise
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -7,6 +7,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.errors import InputError
+from fadecode.files.packed import SELECTORS
 from fadecode.files.text import opened
 
 
@@ -74,7 +75,11 @@ RAW_TYPES = {
 
 def raw_type(selector: str | None, suffix: str) -> RawType | None:
     """The type that a path names by `#TYPE`, or else by its suffix."""
+    if selector is not None and selector.lower() in SELECTORS:
+        raise InputError(f"#{selector} holds only bits")
     if selector is not None and selector.lower() not in (*RAW_TYPES, "hex"):
         known = ", ".join(f"#{names.split()[0]}" for names in _NAMES.values())
-        raise InputError(f"#{selector} is no raw type; use #hex, or one of {known}")
+        raise InputError(
+            f"#{selector} is no raw type; use #hex, #bytes, #symbols, or one of {known}"
+        )
     return RAW_TYPES.get((selector or suffix[1:]).lower())

@@ -7,6 +7,9 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
+import numpy as np
+
+from fadecode.arrays import Array
 from fadecode.errors import InputError
 from fadecode.files.output import PathLike
 
@@ -92,3 +95,13 @@ def content_lines(text: str) -> list[Line]:
 
 def _without_comment(line: str) -> str:
     return "" if _COMMENT.match(line.lstrip('\t"')) else _COMMENT.sub("", line)
+
+
+def joined_bits(data: bytes) -> Array | None:
+    """(lines, bits), if it is nothing but equally long lines such as 1000111."""
+    width = data.find(b"\n")
+    if width < 2 or len(data) % (width + 1):
+        return None
+    rows = np.frombuffer(data, np.uint8).reshape(-1, width + 1)
+    bits = rows[:, :-1] ^ np.uint8(ord("0"))
+    return bits if bits.max() <= 1 and (rows[:, -1] == ord("\n")).all() else None

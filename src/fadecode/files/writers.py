@@ -13,6 +13,7 @@ from fadecode.arrays import Array
 from fadecode.errors import InputError
 from fadecode.files.hex_text import hex_lines, is_hex
 from fadecode.files.output import PathLike, atomic_write
+from fadecode.files.packed import ByteWriter, Packing, packing_of
 from fadecode.files.raw import raw_type
 from fadecode.files.text import split_selector
 
@@ -42,20 +43,24 @@ class Output:
 
 def needs_length(path: PathLike | None) -> bool:
     name, selector = split_selector(path or "-")
-    return not selector and Path(name).suffix.lower() == ".npy"
+    return (selector or "symbols").lower() == "symbols" and Path(name).suffix.lower() == ".npy"
 
 
 @contextlib.contextmanager
 def open_writer(
-    path: PathLike | None, shape: tuple[int, ...], dtype: DTypeLike
+    path: PathLike | None, shape: tuple[int, ...], dtype: DTypeLike, symbol_bits: int = 1
 ) -> Iterator[Callable[[Array], object]]:
     """A function that appends rows to an array whose final `shape` is known."""
     name, selector = split_selector(path or "-")
+    if dtype is np.uint8 and (packing := packing_of(selector, symbol_bits)):
+        with _open_packed(name, shape, packing, str(selector).lower() == "symbols") as write:
+            yield write
+        return
     suffix = "" if selector else Path(name).suffix.lower()
     kind = np.dtype(dtype)
     named = raw_type(selector, suffix)
     raw = named.part if named else kind if suffix in (".npy", ".bin", ".raw") else None
-    fits = raw is None or np.can_cast(bool if kind == np.uint8 else kind, raw)
+    fits = raw is None or np.can_cast(bool if dtype is np.uint8 else kind, raw)
     in_hex = is_hex(selector, suffix)
     if (
         suffix in _READ_ONLY
@@ -80,6 +85,29 @@ def open_writer(
 
 
 @contextlib.contextmanager
+def _open_packed(
+    name: str, shape: tuple[int, ...], packing: Packing, has_symbols: bool
+) -> Iterator[Callable[[Array], object]]:
+    suffix = Path(name).suffix.lower()
+    if suffix in (*_READ_ONLY, ".hex") or (not has_symbols and suffix in (".npy", ".txt", ".csv")):
+        raise InputError(
+            f"cannot write {name} so: bytes are raw, and symbols .txt, .csv, .npy or raw"
+        )
+    if has_symbols and (suffix in (".npy", ".bin", ".raw") or raw_type(None, suffix)):
+        kind = np.min_scalar_type(2**packing.bits - 1)
+        with open_writer(name, (shape[0], shape[1] // packing.bits), kind) as write:
+            yield lambda rows: write(packing.packed(rows))
+        return
+    with open_output(name) as file:
+        if has_symbols:
+            between = "," if suffix == ".csv" else " "
+            yield lambda rows: file.write(_integer_lines(packing.packed(rows), between))
+        else:
+            yield (writer := ByteWriter(packing, file.write))
+            writer.finish()
+
+
+@contextlib.contextmanager
 def open_verdicts(path: PathLike, count: int) -> Iterator[Callable[[Array, Array], object]]:
     """A function that appends each word's confidence, and 1 if it was accepted or else 0."""
     name, selector = split_selector(path)
@@ -96,6 +124,10 @@ def open_verdicts(path: PathLike, count: int) -> Iterator[Callable[[Array, Array
         yield lambda *columns: file.write(
             "".join(map(line.format, *(x.tolist() for x in columns))).encode()
         )
+
+
+def _integer_lines(rows: Array, between: str) -> bytes:
+    return "".join(between.join(map(str, row)) + "\n" for row in rows.tolist()).encode()
 
 
 def _complex_lines(values: Array) -> bytes:
