@@ -157,3 +157,38 @@ def test_the_flowgraph_shows_the_paper(monkeypatch):
     rates = [float(x) for x in re.findall(r"(?:hard|flip) (\S+)", last)]
     assert "1000000 words" in last
     assert rates == pytest.approx(fc.theory("spc:8", ["hard", "flip"], 15)["ber"], rel=0.1)
+
+
+@pytest.mark.parametrize("limit", ["set_max_output_buffer", "set_max_noutput_items"])
+def test_small_buffers_neither_crash_nor_hang(limit):
+    words, bits, _ = noisy(fc.code("rs:255,223"), 9, 0.02)
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    chain = source_of(bits), Decoder("rs:255,223", "hard"), Encoder("rs:255,223")
+    for block in chain:
+        getattr(block, limit)(8192 if "buffer" in limit else 100)
+    top.connect(*chain, sink)
+    top.run()
+    assert sink.data() == words.ravel().tolist()
+
+
+def test_tags_of_a_burst_keep_their_meaning_and_come_once():
+    marks = [(0, "packet_len", 16), (0, "tx_sob", True), (15, "tx_eob", True)]
+    tags = [
+        gr.python_to_tag({"offset": at, "key": pmt.intern(key), "value": pmt.to_pmt(value)})
+        for at, key, value in marks
+    ]
+    streams = np.zeros(16, np.uint8), np.ones(16, np.float32)
+    for block, size in ((Decoder("hamming:8,4", "flip"), 8), (Encoder("hamming:8,4"), 32)):
+        sink = through(block, *streams[: 1 + (size == 8)], tags=tags)
+        found = sorted((tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags())
+        assert found == [(0, "packet_len", size), (0, "tx_sob", True), (size - 1, "tx_eob", True)]
+
+
+def test_one_rssi_or_erasure_flag_a_span():
+    bits = np.array([1, 0, 0, 0] * 2, np.uint8)
+    rssi = np.array([-90, -99, -99, -90], np.float32)
+    block = Decoder("spc:4", "csi-ml", gain_span=2, noise_dbm=-100)
+    assert through(block, bits, rssi).data() == [1, 0, 1, 0, 0, 0]
+    block = Decoder("rs:7,3", "hard", inputs="erasures", gain_span=3)
+    flags = np.array([1, 1, 1, 1, 0, 0, 0], np.uint8)
+    assert through(block, np.repeat(flags, 3), flags).data() == [0] * 9

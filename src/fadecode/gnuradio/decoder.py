@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-from fadecode.captures.radio import INPUTS, RadioDecoder
+from fadecode.captures.radio import INPUTS, Ports, RadioDecoder
 from fadecode.codes.code import Code
 from fadecode.decoders import catalogue
 from fadecode.errors import InputError
@@ -13,7 +13,7 @@ from fadecode.gnuradio.word_block import WordBlock, elements
 from fadecode.modems.catalogue import ModemLike, modem
 from fadecode.numerics.jit import Array
 
-_ACCEPTED, _CONFIDENCE, _GAINS = map(pmt.intern, ("accepted", "confidence", "gains"))
+_ACCEPTED, _CONFIDENCE = map(pmt.intern, ("accepted", "confidence"))
 
 
 class Decoder(WordBlock):
@@ -23,6 +23,9 @@ class Decoder(WordBlock):
     positive for 1). By default it is what the decoder needs. A PDU has its gains in its metadata,
     under "gains". `noise_var`, N0, and `modulation` turn gains into log-odds. With
     `estimate_scale`, soft values may have any scale, as a constellation decoder's do.
+
+    With `inputs="erasures"`, the second port has a byte that is 1 for each lost bit. One gain or
+    flag serves `gain_span` bits of a word. With `noise_dbm`, the noise floor, gains are in dBm.
 
     A PDU gets "accepted", and "confidence" if there are log-odds. With `tags`, so does the first
     bit of each message in a stream; that is the default for a decoder with `accept=`.
@@ -42,11 +45,14 @@ class Decoder(WordBlock):
         tags: bool | None = None,
         pdus: bool = False,
         estimate_scale: bool = False,
+        gain_span: int = 1,
+        noise_dbm: float | None = None,
     ) -> None:
         made = catalogue.decoder(decoder, code)
         judges = pdus or bool(made.spec.accept if tags is None else tags)
-        radio = RadioDecoder(made, inputs, modem(modulation), noise_var, judges, estimate_scale)
-        super().__init__("fadecode decoder", INPUTS[radio.inputs], made.code.n, made.code.k, pdus)
+        ports = Ports(inputs, noise_var, noise_dbm, gain_span, estimate_scale)
+        radio = RadioDecoder(made, ports, modem(modulation), judges)
+        super().__init__("fadecode decoder", INPUTS[radio.inputs], radio.widths, made.code.k, pdus)
         self._radio = radio
         self._has_threshold = bool(made.spec.accept)
 
@@ -71,10 +77,12 @@ class Decoder(WordBlock):
         types = INPUTS[self._radio.inputs]
         arrays = [elements("payload", payload, types[0])]
         if types[1:]:
-            arrays.append(elements("gains", pmt.dict_ref(metadata, _GAINS, pmt.PMT_NIL), types[1]))
-            if arrays[0].size != arrays[1].size:
-                raise InputError(f"a PDU has {arrays[0].size} bits but {arrays[1].size} gains")
-        words = [self._in_words(values) for values in arrays]
+            name = self._radio.inputs
+            vector = pmt.dict_ref(metadata, pmt.intern(name), pmt.PMT_NIL)
+            arrays.append(elements(name, vector, types[1]))
+            if arrays[1].size != self._radio.spans_in(arrays[0].size):
+                raise InputError(f"a PDU has {arrays[0].size} bits but {arrays[1].size} {name}")
+        words = [self._in_words(values, port) for port, values in enumerate(arrays)]
         messages = np.empty((len(words[0]), self._given), np.uint8)
         verdicts = self._radio(words, messages)
         assert verdicts is not None

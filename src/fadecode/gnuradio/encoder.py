@@ -23,7 +23,7 @@ class Encoder(WordBlock):
 
     def __init__(self, code: str | Code, *, pdus: bool = False) -> None:
         made = catalogue.code(code)
-        super().__init__("fadecode encoder", [np.uint8], made.k, made.n, pdus)
+        super().__init__("fadecode encoder", [np.uint8], [made.k], made.n, pdus)
         self._code = made
         for count in (1, MANY_WORDS if made.k <= SHORT_WORD else 1):  # compile now
             made.encode(np.zeros((count, made.k), np.uint8))

@@ -15,13 +15,23 @@ parameters:
 - id: inputs
   label: Inputs
   dtype: enum
-  options: [gains, bits, soft]
-  option_labels: [Bits and gains, Bits, Soft values]
+  options: [gains, bits, erasures, soft]
+  option_labels: [Bits and gains, Bits, Bits and erasures, Soft values]
 - id: noise_var
   label: Noise variance N0
   dtype: raw
   default: None
   hide: ${ 'none' if inputs == 'gains' else 'all' }
+- id: noise_dbm
+  label: Noise floor, for gains in dBm
+  dtype: raw
+  default: None
+  hide: ${ 'part' if inputs == 'gains' else 'all' }
+- id: gain_span
+  label: Bits a gain or erasure
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if inputs in ('gains', 'erasures') else 'all' }
 - id: estimate_scale
   label: Estimate the scale
   dtype: bool
@@ -51,8 +61,8 @@ inputs:
   hide: ${ pdus == 'True' }
 - label: gains
   domain: stream
-  dtype: float
-  hide: ${ pdus == 'True' or inputs != 'gains' }
+  dtype: ${ 'byte' if inputs == 'erasures' else 'float' }
+  hide: ${ pdus == 'True' or inputs not in ('gains', 'erasures') }
 - {domain: message, id: pdus, optional: true, hide: "${ pdus == 'False' }"}
 
 outputs:
@@ -64,7 +74,9 @@ templates:
   make: >-
     fadecode.gnuradio.Decoder(${code}, ${decoder}, inputs="${inputs}", noise_var=${noise_var},
     modulation=${modulation}, tags=${tags}, pdus=${pdus},
-    estimate_scale=${estimate_scale if inputs == 'soft' else False})
+    estimate_scale=${estimate_scale if inputs == 'soft' else False},
+    gain_span=${gain_span if inputs in ('gains', 'erasures') else 1},
+    noise_dbm=${noise_dbm if inputs == 'gains' else None})
   callbacks:
   - set_noise_var(${noise_var})
 

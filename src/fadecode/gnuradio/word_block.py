@@ -9,10 +9,10 @@ from gnuradio import gr
 from numpy.typing import DTypeLike
 
 from fadecode.errors import InputError
+from fadecode.gnuradio.tags import moved, without_doubles
 from fadecode.notes import log
 from fadecode.numerics.jit import Array
 
-_BUFFER_ITEMS = 1 << 19  # so many in a call make Python's own time small
 _PORT = pmt.intern("pdus")
 _VECTORS = {
     np.uint8: ("u8vector", pmt.is_u8vector, pmt.u8vector_elements),
@@ -21,19 +21,25 @@ _VECTORS = {
 
 
 class WordBlock(gr.basic_block):  # type: ignore[misc]
-    """Turns `taken` items of each input into `given` bytes."""
+    """Turns so many items of each input, `taken`, into `given` bytes.
+
+    It holds a word's parts itself, so it asks nothing of the scheduler's buffers.
+    """
 
     def __init__(
-        self, name: str, types: Sequence[DTypeLike], taken: int, given: int, pdus: bool
+        self, name: str, types: Sequence[DTypeLike], taken: Sequence[int], given: int, pdus: bool
     ) -> None:
         super().__init__(name, [] if pdus else list(types), [] if pdus else [np.uint8])
-        self._taken = taken
+        self._taken = list(taken)
         self._given = given
+        self._received = [np.empty(0, kind) for kind in types]
+        self._unsent = np.empty(0, np.uint8)
+        self._tags: list[list[tuple[int, Any, Any]]] = [[] for _ in types]
         self.message_port_register_in(_PORT)
         self.message_port_register_out(_PORT)
         self.set_msg_handler(_PORT, self._handle)
-        self.set_relative_rate(given, taken)
-        self.stop()
+        self.set_relative_rate(given, taken[0])
+        self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def _convert(self, inputs: list[Array], out: Array) -> None:
         """A word a row."""
@@ -43,28 +49,39 @@ class WordBlock(gr.basic_block):  # type: ignore[misc]
         """The bytes to send on, and what to add to the metadata."""
         raise NotImplementedError
 
-    def stop(self) -> bool:
-        """The scheduler sizes its buffers by this multiple. `start` lowers it, so no word waits."""
-        self.set_output_multiple(
-            self._given * max(_BUFFER_ITEMS // max(self._taken, self._given), 1)
-        )
-        return True
-
-    def start(self) -> bool:
-        self.set_output_multiple(self._given)
-        return True
-
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [self._taken] * ninputs
+        pairs = zip(self._received, self._taken, strict=True)
+        return [int(not self._unsent.size and held.size < taken) for held, taken in pairs][:ninputs]
 
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         out = output_items[0]
-        words = min(min(map(len, input_items)) // self._taken, len(out) // self._given)
-        if words:
-            inputs = [x[: words * self._taken].reshape(words, -1) for x in input_items]
-            self._convert(inputs, out[: words * self._given].reshape(words, -1))
-            self.consume_each(words * self._taken)
-        return words * self._given
+        if not self._unsent.size:
+            self._receive(input_items, -(-len(out) // self._given))
+        count = min(len(out), self._unsent.size)
+        out[:count] = self._unsent[:count]
+        self._unsent = self._unsent[count:]
+        return count
+
+    def _receive(self, input_items: list[Array], most_words: int) -> None:
+        for port, (items, taken) in enumerate(zip(input_items, self._taken, strict=True)):
+            count = min(len(items), max(most_words * taken - self._received[port].size, 0))
+            self._received[port] = np.concatenate([self._received[port], items[:count]])
+            tags = self.get_tags_in_window(port, 0, count)
+            self._tags[port] += moved(tags, taken, self._given)
+            self.consume(port, count)
+        pairs = list(zip(self._received, self._taken, strict=True))
+        if words := min(held.size // taken for held, taken in pairs):
+            out = np.empty((words, self._given), np.uint8)
+            self._convert([held[: words * taken].reshape(words, -1) for held, taken in pairs], out)
+            self._received = [held[words * taken :] for held, taken in pairs]
+            self._unsent = out.reshape(-1)
+            self._pass_tags(self.nitems_written(0) + out.size)
+
+    def _pass_tags(self, end: int) -> None:
+        due = [[tag for tag in tags if tag[0] < end] for tags in self._tags]
+        self._tags = [[tag for tag in tags if tag[0] >= end] for tags in self._tags]
+        for tag in without_doubles(due, self._given):
+            self.add_item_tag(0, *tag)
 
     def _handle(self, pdu: Any) -> None:
         """An exception would end the block's thread, so a bad PDU goes on with its fault."""
@@ -80,9 +97,10 @@ class WordBlock(gr.basic_block):  # type: ignore[misc]
             metadata = pmt.dict_add(metadata, pmt.intern(key), pmt.to_pmt(value))
         self.message_port_pub(_PORT, pmt.cons(metadata, pmt.init_u8vector(out.size, out.ravel())))
 
-    def _in_words(self, values: Array) -> Array:
+    def _in_words(self, values: Array, port: int = 0) -> Array:
         """Rows, of which the last is filled with zeros."""
-        return np.pad(values, (0, -values.size % self._taken)).reshape(-1, self._taken)
+        taken = self._taken[port]
+        return np.pad(values, (0, -values.size % taken)).reshape(-1, taken)
 
 
 def elements(name: str, vector: Any, dtype: Any) -> Array:
