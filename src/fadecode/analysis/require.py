@@ -7,12 +7,14 @@ from typing import Unpack
 from fadecode.analysis.bound import gap_to_converse
 from fadecode.analysis.probe import DEFAULT_MAX_FRAMES, Probe, Reading
 from fadecode.analysis.theory import labelled
+from fadecode.channels.trace import FEWEST_FADES
 from fadecode.decoders.catalogue import Codes, Decoders, pairs
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, real_number
 from fadecode.formulas import rates
 from fadecode.link.conditions import MAX_EBN0_DB, Conditions
 from fadecode.link.options import LinkOptions, with_link_options
+from fadecode.link.recording import RAN_OUT, recording
 from fadecode.reports.table import Results
 from fadecode.results.point import Row
 from fadecode.running import executors
@@ -71,6 +73,7 @@ def require(
         for one in decoders:
             exact = None if method else solve_exactly(one, link, rate, target)
             answer = exact or _search(one, probe, rate, target, precision)
+            answer = _with_trace(answer, one, link, target)
             method_used = (
                 "exact"
                 if exact
@@ -78,6 +81,17 @@ def require(
             )
             rows.append(_row(one, probe, answer, method_used, wer and target))
     return Results(sorted(rows, key=lambda row: (row["ebn0_db"] is None, row["ebn0_db"] or 0)))
+
+
+def _with_trace(answer: _Answer, decoder: Decoder, link: Conditions, target: float) -> _Answer:
+    """A recording that holds too few words to show the target is no sign that it cannot be met."""
+    recorded = recording(decoder, link, answer.ebn0_db or 0)
+    if recorded is None or recorded.spans * target >= FEWEST_FADES:
+        return answer
+    if recorded.is_replay or answer.status.startswith(("not met", "out of reach: too")):
+        needed = FEWEST_FADES / target
+        return _Answer(f"{RAN_OUT}: it holds {recorded.spans} independent words of {needed:.0e}")
+    return answer
 
 
 def solve_exactly(decoder: Decoder, link: Conditions, rate: str, target: float) -> _Answer | None:

@@ -22,6 +22,8 @@ from fadecode.notes import log
 from fadecode.numerics.variates import Stream
 from fadecode.specs import Entry, number_text, parsed
 
+_LONG_RUN = 5  # times the mean. Under 1% of runs are longer, and those hold 4% of the hits
+
 
 class Noise:
     """White Gaussian noise, which the other kinds add to or replace."""
@@ -32,6 +34,8 @@ class Noise:
     share = 0.0  # of the symbols that are hit
     has_floor = False  # whether its errors stay as Eb/N0 grows
     recorded: Array | None = None
+    memory = 0.0  # in symbols: so far apart, its values are as good as independent
+    pilot_spacing: int | None = None  # if it was recorded with the gains, which pilots share
 
     def hit_variance(self, noise_var: float) -> float:
         """The power that a hit adds."""
@@ -43,7 +47,7 @@ class Noise:
         """What those symbols get beside the background."""
         return None
 
-    def on(self, channel: Channel, modem: Modem) -> "Noise":
+    def on(self, channel: Channel, modem: Modem, pilot_spacing: int | None) -> "Noise":
         """Itself as that link meets it, if it can serve that link."""
         return self
 
@@ -74,6 +78,7 @@ class Bursts(Noise):
             self._length = real_number("length", length, max(1, self.share / (1 - self.share)), 1e9)
             self.name += f",length={number_text(self._length)}"
         self.memoryless = length is None
+        self.memory = _LONG_RUN * (self._length or 0)
         self.identity = self.name
 
     def hit_variance(self, noise_var: float) -> float:
@@ -119,6 +124,7 @@ class NoiseTrace(Noise):
     """One value a symbol, scaled to the power of Gaussian noise, and played in a loop."""
 
     memoryless = False
+    memory = math.inf
     background = 0.0
     recorded: Array
 
@@ -140,7 +146,7 @@ class NoiseTrace(Noise):
         self.name = f"trace:{path}"
         self.identity = fingerprint(self.recorded)
 
-    def on(self, channel: Channel, modem: Modem) -> Noise:
+    def on(self, channel: Channel, modem: Modem, pilot_spacing: int | None) -> Noise:
         is_real = self.recorded.dtype.kind == "f"
         if not modem.is_bpsk and (is_real or not modem.is_coherent):
             need = "complex noise" if modem.is_coherent else "noise on two tones"
@@ -152,17 +158,26 @@ class NoiseTrace(Noise):
                 f"{channel.name} has {channel.recorded.size} gains and {self.name} has "
                 f"{self.recorded.size} values; to stay in step, they must be equally long"
             )
-        if is_real:
-            return self
-        turned = copy.copy(self)  # the receiver undoes each gain's phase, and turns the noise too
-        gains = channel.draw(Stream(), self.recorded.size, 0)
-        turned.recorded = (self.recorded * np.exp(-1j * np.angle(gains))).astype(np.complex64)
-        return turned
+        paired = copy.copy(self)
+        if pilot_spacing:
+            paired.pilot_spacing = pilot_spacing
+            paired.identity += " in step"
+        if not is_real:  # the receiver undoes each gain's phase, and turns the noise too
+            gains = channel.draw(Stream(), self.recorded.size, 0)
+            paired.recorded = (self.recorded * np.exp(-1j * np.angle(gains))).astype(np.complex64)
+        return paired
 
     def interference(
         self, stream: Stream, axes: int, symbols: range, noise_var: float
     ) -> Interference:
-        noise = looped(self.recorded, symbols.start, np.empty(len(symbols), self.recorded.dtype))
+        if self.pilot_spacing:
+            between = self.pilot_spacing - 1
+            data = symbols.start % (between * self.recorded.size) + np.arange(len(symbols))
+            noise = self.recorded[(data + data // between + 1) % self.recorded.size]
+        else:
+            noise = looped(
+                self.recorded, symbols.start, np.empty(len(symbols), self.recorded.dtype)
+            )
         parts = np.array([noise.real, noise.imag][:axes])
         return Interference(slice(None), parts * np.float32(math.sqrt(noise_var)))
 

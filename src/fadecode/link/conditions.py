@@ -51,10 +51,11 @@ class Conditions:
                 )
             _check_combining(sender, made)
             made = made.without_memory() or made
-        noise = noise_from(given["noise"] or "gauss").on(made, sender)
+        spacing = None if spacing is None else whole_number("pilot_spacing", spacing, 2, 4096)
+        noise = noise_from(given["noise"] or "gauss").on(made, sender, spacing)
         _check_combining(sender, made)
         if spacing is not None:
-            check_spacing(made, spacing := whole_number("pilot_spacing", spacing, 2, 4096))
+            check_spacing(made, spacing)
             if spacing * made.array.tx > made.widest_pilot_spacing:
                 log.warning(
                     "a pilot spacing of %d is too wide to follow %s, which needs %d or less",
@@ -120,12 +121,11 @@ class Conditions:
         span += (
             TAPS * (self.pilot_spacing or 0) * self.modem.bits_per_symbol
         )  # so may a pilot's noise
-        if not self.noise.memoryless:
-            return math.inf
+        span += self.noise.memory * self.modem.bits_per_symbol
         if self.depth is None or span == math.inf:
             return span
         whole = self.depth * n  # bits in a block of the interleaver
-        aligned = whole % span == 0 or span % whole == 0
+        aligned = self.noise.memoryless and (whole % span == 0 or span % whole == 0)
         return min(span, self.depth * (math.ceil(span / whole) + (not aligned)))
 
     def noise_var(self, rate: float, ebn0_db: float) -> float:

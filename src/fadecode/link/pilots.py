@@ -75,12 +75,13 @@ class Pilots:
         margin = TAPS * stride
         length = patterns * self._pattern
         lead = -(-margin // self._pattern) * self._pattern  # keeps numbers positive
-        paths = channel.paths(stream, length + 2 * margin, lead + first * self._pattern - margin)
+        begin = (0 if noise.pilot_spacing else lead) + first * self._pattern - margin
+        paths = channel.paths(stream, length + 2 * margin, begin)
         estimates = np.empty((*paths.shape[:2], count), np.complex64)
         data = np.empty((*paths.shape[:2], patterns * each), np.complex64)
         for rx, tx in np.ndindex(*paths.shape[:2]):
             heard = paths[rx, tx, tx * spacing :: stride]
-            heard = heard + complex_noise(stream, heard.size, self._noise_var)
+            heard = heard + self._noise(stream, noise, heard, begin)
             if noise.share:  # pilots lie apart, so each is hit by itself
                 is_hit = stream.generator().random(heard.size) < noise.share
                 variance = noise.hit_variance(self._noise_var)
@@ -90,6 +91,15 @@ class Pilots:
             _as_complex(out[0, skipped:], out[1, skipped:], estimates[rx, tx].view(np.float32))
             _without_pilots(paths[rx, tx, margin:], spacing, data[rx, tx])
         return data[..., skipped : skipped + count], estimates
+
+    def _noise(self, stream: Stream, noise: Noise, gains: Array, begin: int) -> Array:
+        """On the pilots. A complex recording that goes with one antenna's gains has it too."""
+        recorded = noise.recorded if noise.pilot_spacing and not self._channel.array.keys else None
+        if recorded is None or recorded.dtype.kind != "c":
+            return complex_noise(stream, gains.size, self._noise_var)
+        at = (begin % recorded.size + self._spacing * np.arange(gains.size)) % recorded.size
+        turned_back = recorded[at] * np.exp(1j * np.angle(gains))
+        return np.asarray(turned_back * math.sqrt(self._noise_var), np.complex64)
 
     def whitening(self, count: int, start: int) -> Array:
         """The factor on each symbol that makes its noise and error as large as the average's."""

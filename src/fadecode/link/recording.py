@@ -14,6 +14,7 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.link.conditions import Conditions
 
 _MOST_ON_ZEROS = 0.2
+RAN_OUT = "the trace ran out"
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Recording:
 
     def caveat(self, wer: float) -> str | None:
         if self.is_replay:  # its interval is held to what the recording supports
-            return None
+            is_short = wer * self.spans < FEWEST_FADES
+            return f"{RAN_OUT}: it holds {self.spans} independent words" if is_short else None
         if self.on_zeros > _MOST_ON_ZEROS:
             return "rests on gains of exactly zero"
         # No span fails more often than always, so a high rate must rest on many.

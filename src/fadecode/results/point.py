@@ -81,6 +81,11 @@ class Point:
         row["seed"] = seeds[0] if len(seeds) == 1 else " ".join(map(str, seeds))
         row["seconds"] = round(sum(run.seconds for run in runs), 6)
         row["stop"] = runs[0].stop if len(runs) == 1 else "merged"
+        is_spent = (
+            self.recording and self.recording.is_replay and sums.frames > self.recording.spans
+        )
+        if is_spent and row["stop"] in ("precision", "errors"):  # by counting its errors again
+            row["stop"] = "trace-ran-out"
         caveat = self.recording and self.recording.caveat(row["wer"])
         row |= quality | ({"reliable": False} if caveat else {}) | {"trace_note": caveat}
         row |= {name: labels[name] for name in ("interleave", *SETTINGS[1:])}
