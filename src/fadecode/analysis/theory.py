@@ -1,11 +1,12 @@
 """`theory`: a table of exact rates and bounds."""
 
+from functools import partial
 from typing import Unpack
 
 from numpy.typing import ArrayLike
 
 from fadecode.codes import catalogue
-from fadecode.decoders.catalogue import Codes, Decoders, several, unchecked
+from fadecode.decoders.catalogue import Codes, Decoders, several, those_that_fit, unchecked
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.plan import Guarantee
 from fadecode.errors import InputError
@@ -38,7 +39,12 @@ def theory(
     codes = [catalogue.code(one) for one in several("code", code)]
     specs = several("decoder", decoder)
     cases = [unchecked(spec, one) for one in codes for spec in specs]
-    return Results([_row(one, link, x) for one in cases for x in points])
+    curves = those_that_fit(partial(_curve, one, link, points) for one in cases)
+    return Results([row for curve in curves for row in curve])
+
+
+def _curve(decoder: Decoder, link: Conditions, points: list[float]) -> list[Row]:
+    return [_row(decoder, link, x) for x in points]
 
 
 def _row(decoder: Decoder, link: Conditions, ebn0_db: float) -> Row:

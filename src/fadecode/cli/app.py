@@ -26,6 +26,7 @@ from fadecode.cli import (
     transmit,
 )
 from fadecode.errors import InputError
+from fadecode.files.output import is_closed_pipe
 from fadecode.version import __version__
 
 
@@ -33,7 +34,9 @@ class _Command(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:  # the reader has all that it wants
+        except OSError as error:
+            if not is_closed_pipe(error):  # then the reader has all that it wants
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return None
 

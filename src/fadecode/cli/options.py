@@ -50,7 +50,9 @@ Seed = Annotated[int, option("--seed", "S", "The same seed gives the same counts
 Workers = Annotated[int | None, option("--workers", "N", "Threads; default one a core.")]
 Format = Annotated[TableFormat, option("--format", None, "How to print the table.")]
 Wide = Annotated[bool, option("--wide", None, "Print every column, however wide the table.")]
-Plot = Annotated[str | None, option("--plot", "FILE", "Also draw a .png, .svg or .pdf figure.")]
+Plot = Annotated[
+    str | None, option("--plot", "FILE", "Also draw a .png, .svg or .pdf; .dat is for pgfplots.")
+]
 Bounds = Annotated[bool, option("--bounds", None, "Also draw the limits on any code of that size.")]
 Rate = Annotated[
     str | None,

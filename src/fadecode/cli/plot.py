@@ -12,7 +12,7 @@ from fadecode.cli.options import option
 def plot(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", hidden=True)],
     out: Annotated[
-        str, option("--out", "FILE", ".png, .svg or .pdf; default plot.png.")
+        str, option("--out", "FILE", ".png, .svg, .pdf, or .dat for pgfplots; default plot.png.")
     ] = "plot.png",
     rate: o.Rate = None,
     bounds: o.Bounds = False,

@@ -15,7 +15,7 @@ RATES = {
 
 
 def check_figure_path(path: PathLike, keep: list[PathLike | None] | None = None) -> None:
-    one_of("figure type", Path(path).suffix.lower(), [".png", ".svg", ".pdf"])
+    one_of("figure type", Path(path).suffix.lower(), [".png", ".svg", ".pdf", ".dat"])
     check_writable(path, keep or [])
 
 

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from fadecode.errors import InputError, one_of
 from fadecode.files.output import PathLike, atomic_write
+from fadecode.reports import pgfplots
 from fadecode.reports.curves import Curve, bounds_for, describe, group
 from fadecode.reports.figure_file import RATES, check_bounds, check_figure_path
 from fadecode.results.point import Point, Row
@@ -25,6 +26,7 @@ _KEYS: dict[str, dict[str, Any]] = {
     "no errors: upper limit": {"marker": r"$\downarrow$", "markersize": 9, "linestyle": ""},
     "unreliable": {"marker": "x", "markersize": 9, "linestyle": ""},
 }
+_BOUNDS = ("converse", "normal", "rcu", "outage")
 _EXACT, _JOINED, _LIMIT, _UNRELIABLE = _KEYS
 
 
@@ -36,6 +38,7 @@ def plot(
     bounds: bool,
 ) -> Axes:
     check_bounds(bounds, rate)
+    entries = [x for row, source in entries for x in _by_bound(row) or [(row, source)]]
     rate = _choose_rate([row for row, _ in entries], rate or ("wer" if bounds else None))
     if out is not None:
         check_figure_path(out)
@@ -53,9 +56,21 @@ def plot(
     _finish(
         ax, rate, title, [*earlier, *handles, *(_draw_bounds(ax, curves) if bounds else []), *notes]
     )
-    if out is not None:
+    if out is not None and Path(out).suffix.lower() == ".dat":
+        with atomic_write(out) as file:
+            file.write(pgfplots.as_table(curves, labels, rate).encode())
+    elif out is not None:
         save_figure(ax.figure, out)
     return ax
+
+
+def _by_bound(row: Row) -> list[tuple[Row, Row | Point]]:
+    """A row of `bound`, as a row for each of its curves."""
+    code = f"({row.get('n')},{row.get('k')}), {row.get('receiver')}"
+    common = {"code": code, "channel": row.get("channel"), "ebn0_db": row.get("ebn0_db")}
+    names = [name for name in _BOUNDS if row.get(name) is not None]
+    rows = [common | {"decoder": name, "wer": row[name], "kind": "exact"} for name in names]
+    return [(one, one) for one in rows]
 
 
 def save_figure(figure: Any, path: PathLike) -> None:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 class Results:
     """Rows of a table, as dicts. `results[0]` is a row and `results["wer"]` a column.
 
+    A slice, a list of row numbers or a mask gives those rows as another table.
+
     An unknown value is None in a row, and NaN in a column of numbers.
 
     >>> import fadecode as fc
@@ -45,9 +47,14 @@ class Results:
     def __getitem__(self, key: int) -> Row: ...
     @overload
     def __getitem__(self, key: str) -> Array: ...
-    def __getitem__(self, key: int | str) -> Row | Array:
-        if not isinstance(key, str):
+    @overload
+    def __getitem__(self, key: slice | Sequence[int] | Array) -> "Results": ...
+    def __getitem__(self, key: Any) -> "Row | Array | Results":
+        if isinstance(key, int | np.integer):
             return dict(self._rows[key])
+        if not isinstance(key, str):
+            rows = np.arange(len(self))[key if isinstance(key, slice) or len(key) else slice(0)]
+            return Results([self._sources[i] for i in np.ravel(rows)])
         one_of("column", key, self.columns)
         values = [row.get(key) for row in self._rows]
         if any(isinstance(value, str) for value in values):
@@ -137,7 +144,8 @@ class Results:
 
         The rate is "ber", "fer", "wer", "uer" or "rejection_rate".
         It draws on `ax`, or on a new figure, and saves that as `out` (.png, .svg or .pdf) if
-        given. The rate defaults to the first of those that every row has. `bounds` adds the band
+        given; a .dat file gets the curves as a table for pgfplots.
+        The rate defaults to the first of those that every row has. `bounds` adds the band
         between the converse and the RCU bound for each size of code and each receiver.
 
         >>> import fadecode as fc

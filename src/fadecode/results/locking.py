@@ -3,6 +3,7 @@
 import contextlib
 import glob
 import os
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -107,9 +108,13 @@ def _lock(marker: Path, path: PathLike) -> Iterator[None]:
     try:
         lock.acquire()
     except Timeout:
-        raise InputError(f"another run is writing {path}; wait, or use another file") from None
+        raise _in_use(path) from None
     except OSError as error:
-        raise InputError(f"cannot lock {path}: {error.strerror}") from None
+        if not marker.is_file() or sys.platform == "win32":
+            raise InputError(f"cannot lock {path}: {error.strerror or error}") from None
+        with _lock_read_only(marker, path):
+            yield
+        return
     try:
         yield
     finally:
@@ -117,3 +122,25 @@ def _lock(marker: Path, path: PathLike) -> Iterator[None]:
         with contextlib.suppress(OSError):
             marker.unlink()
         lock.release()
+
+
+@contextlib.contextmanager
+def _lock_read_only(marker: Path, path: PathLike) -> Iterator[None]:
+    """Another user's lock file may be neither written nor removed, but it can still be locked."""
+    with contextlib.ExitStack() as stack:
+        try:
+            if sys.platform != "win32":
+                import fcntl
+
+                fcntl.flock(stack.enter_context(open(marker, "rb")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise _in_use(path) from None
+        except OSError:
+            raise InputError(
+                f"cannot lock {path}; if no run is writing it, delete {marker}"
+            ) from None
+        yield
+
+
+def _in_use(path: PathLike) -> InputError:
+    return InputError(f"another run is writing {path}; wait, or use another file")

@@ -3,11 +3,13 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from fadecode.decoders.catalogue import Codes, Decoders, pairs
+from fadecode.decoders.catalogue import Codes, Decoders, pairs, those_that_fit
+from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.reliability.correction import NO_CORRECTION
 from fadecode.errors import one_of, whole_number
 from fadecode.files.output import PathLike
@@ -76,8 +78,7 @@ def simulate(
     seed = checked_seed(seed)
     decoders = pairs(code, decoder)
     if method == "importance":
-        for one in decoders:
-            importance.sampler_for(one, conditions)
+        decoders = those_that_fit(partial(_sampled, one, conditions) for one in decoders)
     with contextlib.ExitStack() as stack:
         file = None if out is None else stack.enter_context(locked(out))
         pool = stack.enter_context(executors.pool(workers, executor, scheduler))
@@ -92,6 +93,11 @@ def simulate(
             log.warning(f"{one.name}: here scale= and floor= change no count without accept=")
     _advise(results, any(importance.is_trusted(one, conditions) for one in decoders), budget)
     return results
+
+
+def _sampled(decoder: Decoder, conditions: Conditions) -> Decoder:
+    importance.sampler_for(decoder, conditions)
+    return decoder
 
 
 def checked_seed(seed: int) -> int:
@@ -114,6 +120,10 @@ def _advise(results: Results, can_sample: bool, budget: Budget) -> None:
             "%d of the estimates are unreliable: they rest on few weights or few recorded "
             "fades, or may miss some errors",
             doubtful,
+        )
+    if spent := sum(row["stop"] == "trace-ran-out" for row in results):
+        warn(
+            f"the trace ran out at {spent} of the points, so their intervals stay wider than asked"
         )
     if longer := sum(row["frames"] > budget.frames for row in results):
         warn("%d of the points already had more frames in the file, and keep them", longer)
