@@ -152,7 +152,7 @@ def test_erasures_are_corrected_exactly_within_the_distance(spec, data):
         code, "hard", bits="bits.npy", erasures="flags.npy", gain_span=m, out="o.npy"
     )
     is_right = (np.load("o.npy")[0] == word).all() and not counts["given_up"]
-    assert is_right == (2 * errors + erased < d)
+    assert is_right == (2 * errors + erased < d or not noise.any())
 
 
 SPC = "--code", "spc:4", "--decoder", "flip"

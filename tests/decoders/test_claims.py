@@ -10,7 +10,6 @@ from truth import ROOT, SIGMAS, assert_count, brute_force, codebook, noisy
 
 import fadecode as fc
 from fadecode.codes.catalogue import FAMILIES
-from fadecode.decoders.batching import decode_llrs
 from fadecode.decoders.catalogue import ALGORITHMS, unchecked
 from fadecode.decoders.plan import Claims, Guarantee, Plan
 from fadecode.decoders.spec import DecoderSpec
@@ -192,4 +191,4 @@ def test_the_decoder_in_the_guide_keeps_its_claims_and_gives_soft_output():
         DecoderSpec("sum", names["SUM"], (), "soft", "sum"), code_for("repetition:3")
     )
     Trial(decoder).check()
-    assert decode_llrs(decoder.search, 3, [1, -4, 1], "posterior").posterior.tolist() == [-2] * 3
+    assert decoder.soft_output([1, -4, 1]).tolist() == [-2] * 3

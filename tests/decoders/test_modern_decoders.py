@@ -5,7 +5,6 @@ from truth import SIGMAS, brute_force, codebook, noisy, reference
 
 import fadecode as fc
 from fadecode.codes.structures.forms import PolarTree
-from fadecode.decoders.batching import decode_llrs
 
 
 @pytest.mark.parametrize(
@@ -98,9 +97,10 @@ def test_beliefs_on_a_tree_are_the_marginals(schedule):
     rows = [[0, 1, 2], [2, 3, 4, 5], [5, 6], [3, 7, 8]]
     code = fc.code(H=[[i in row for i in range(9)] for row in rows])
     llr = np.random.default_rng(0).normal(0, 1, (40, 9)) * np.geomspace(0.1, 12, 40)[:, None]
-    search, book = fc.decoder(f"bp:6,schedule={schedule}", code).search, codebook(code)
+    decoder = fc.decoder(f"bp:6,schedule={schedule}", code)
+    search, book = decoder.search, codebook(code)
     search.rule = search.rule._replace(stops_early=False)
-    beliefs = decode_llrs(search, code.n, llr, "posterior").posterior
+    beliefs = decoder.soft_output(llr)
     sides = [logsumexp(-(llr @ book.T)[..., None], 1, b=book == bit) for bit in (0, 1)]
     assert pytest.approx(sides[0] - sides[1], abs=2e-4) == beliefs
 

@@ -65,6 +65,14 @@ CASES = [  # with a part of the method's name, so that every template is known t
     ("rs:20,13,m=8,reverse=1", "gmd", "erase"),
     ("rs:12,5,pad=end", "erasures", "erase"),
     ("bch:15,5", "erasures", "both ways"),
+    ("conv:23,35,k=40,crc=0x107", "csi-ml", "and a CRC"),
+    ("conv:7,5,k=24,pattern=1110,crc=crc-8/maxim-dow", "lva:6", "list Viterbi"),
+    ("conv:15,13,k=12,end=tail-biting,crc=0x13", "lva:30", "list Viterbi"),
+    ("m17-lsf", "lva:3", "list Viterbi"),
+    ("bch:31,21,crc=0x13", "hard", "and a CRC"),
+    ("bch:31,21,crc=0x13", "chase:3", "and a CRC"),
+    ("bch:31,21,crc=0x13", "osd:1", "order 1"),
+    ("rs:15,9,crc=0xb", "gmd", "and a CRC"),
 ]
 
 

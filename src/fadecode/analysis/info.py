@@ -30,8 +30,8 @@ def info(code: str | Code | None = None) -> Results:
 
 def _listing() -> Results:
     changes = (
-        "any code takes shorten=N, extend=1, puncture=N|FILE, d=DISTANCE, order=FILE, mask=HEX "
-        "and name=TEXT"
+        "any code takes crc=POLY|NAME, shorten=N, extend=1, puncture=N|FILE, d=DISTANCE, "
+        "order=FILE, mask=HEX and name=TEXT"
     )
     antennas = "fading takes rx=L, combine=selection, tx=2 and correlation=RHO"
     entries = {

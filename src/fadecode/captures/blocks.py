@@ -47,7 +47,7 @@ def decoded_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iter
 def decode_block(decoder: Decoder, bits: Array, reliability: Array | None, assesses: bool) -> Block:
     confidence = None
     if assesses and reliability is not None:
-        words, accepted, _, competitors = decoder.assessed(bits, reliability)
+        words, accepted, competitors = decoder.assessed(bits, reliability)
         confidence = 1 - doubt_from(competitors)
         given_up = competitors == np.inf
     else:

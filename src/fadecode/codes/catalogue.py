@@ -8,17 +8,18 @@ from numpy.typing import ArrayLike
 
 from fadecode.codes.code import Code
 from fadecode.codes.families import classical, convolutional, polar
-from fadecode.codes.families.crc import crc
+from fadecode.codes.families.crc import Model, crc, model_of, with_crc
 from fadecode.codes.families.reed_solomon import ccsds_rs, reed_solomon
 from fadecode.codes.families.supplied import from_array, from_file
 from fadecode.codes.linear.changes import forget_mother
+from fadecode.codes.linear.equations import MAX_SPARSE_LENGTH
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.order_and_mask import read_mask, read_order, read_positions
 from fadecode.codes.standards import ldpc, nr_ldpc, nr_polar, radios
 from fadecode.codes.standards.lte_turbo import lte_turbo
 from fadecode.errors import InputError, whole_number
 from fadecode.notes import log
-from fadecode.specs import Entry, parsed
+from fadecode.specs import Entry, Spec, parsed
 
 FAMILIES: list[Entry[Code | LinearCode]] = [
     Entry("spc:N", "single parity check, N from 2 to 65536", classical.spc, "spc:9"),
@@ -104,6 +105,7 @@ FAMILIES: list[Entry[Code | LinearCode]] = [
 ]
 CODES = {family.name: family for family in FAMILIES}
 _CHANGES = ("shorten", "extend", "puncture")
+_SHARED_KEYS = (*_CHANGES, "crc", "d", "order", "mask", "name")
 
 
 def code(
@@ -191,16 +193,33 @@ def _changed(made: Code, key: str, value: str) -> Code:
     return made.shorten(value) if key == "shorten" else made.puncture(value)  # type: ignore[arg-type]
 
 
+def _without_crc(spec: Spec) -> tuple[Spec, Model | None]:
+    """The code that a CRC goes into. Where its size is free, it grows to hold the CRC."""
+    text = spec.keys.get("crc")
+    if text is None or (spec.name == "polar" and text[:1].isdigit()):  # which has its own
+        return spec, None
+    model = model_of(text)
+    keys = {key: value for key, value in spec.keys.items() if key != "crc"}
+    args = spec.args
+    if spec.name == "conv" and "k" in keys:
+        keys["k"] = str(whole_number("k", keys["k"], 1, MAX_SPARSE_LENGTH) + model.width)
+    elif spec.name == "polar" and len(args) == 2:
+        args = args[0], str(whole_number("k", args[1], 1, MAX_SPARSE_LENGTH) + model.width)
+    return Spec(spec.name, args, keys), model
+
+
 def _from_spec(text: str, frozen: ArrayLike | None) -> Code:
     with parsed("code", text, CODES) as spec:
-        own = CODES[spec.name].make(
-            spec, (*_CHANGES, "d", "order", "mask", "name"), *([] if frozen is None else [frozen])
-        )
+        inner_spec, model = _without_crc(spec)
+        own = CODES[spec.name].make(inner_spec, _SHARED_KEYS, *([] if frozen is None else [frozen]))
         made = own if isinstance(own, Code) else Code(own)
         mother = made.linear
         forget_mother(mother)
         for key, value in spec.keys.items():
             made = _changed(made, key, value) if key in _CHANGES else made
+        if model:
+            made.name = str(inner_spec)
+            made = with_crc(made, model)
         made = _rearranged(made, spec.keys.get("order"), spec.keys.get("mask"))
         if "d" in spec.keys:
             made.linear.take_distance(spec.keys["d"])

@@ -1,6 +1,6 @@
 """Running a search on users' arrays: checks, and batches of constant size."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,6 @@ class Rows(NamedTuple):
 
     words: Array
     found: Array  # bool
-    posterior: Array
     competitors: Array
 
     @classmethod
@@ -37,7 +36,6 @@ class Rows(NamedTuple):
         return cls(
             np.empty(shape, np.uint8),
             np.empty(shape[:-1], bool),
-            np.empty(shape if "posterior" in wanted else 0, np.float32),
             np.empty(shape[:-1] if "competitors" in wanted else 0),
         )
 
@@ -48,10 +46,6 @@ def on_sent_words(code: Code, search: Search) -> Search:
     def run(bits: Array, reliability: Array, out: Decoded) -> None:
         search(*code.to_linear(bits, reliability), out)
         out.words[:] = code.to_sent(out.words)
-        if out.posterior.size:
-            out.posterior[:] = (
-                out.posterior[code.order] * (1 - 2 * code.mask.view(np.int8))[:, None]
-            )
 
     return search if code.is_plain else run
 
@@ -82,11 +76,30 @@ def decode_llrs(search: Search, n: int, llr: ArrayLike, *wanted: str) -> Rows:
     rows = whole.reshape(-1, n)
     out = Rows.empty(whole.shape, wanted)
     for batch in batches(len(rows), n):
-        part = _floats(rows[batch])
-        signs = (part < 0).view(np.uint8)
-        lanes = _reliability_lanes("llr", whole, np.abs(part), signed=True)
-        _run(search, bit_lanes(_SIGNS, "llr", whole, signs), lanes, batch, out)
+        _run(search, *_signs_and_sizes(whole, rows[batch]), batch, out)
     return out
+
+
+def soft_outputs(
+    code: Code,
+    posterior: Callable[[Array, Array, Decoded], Array],
+    llr: ArrayLike,
+    of_message: bool,
+) -> Array:
+    whole = arrays.words("llr", llr, code.n)
+    rows = whole.reshape(-1, code.n)
+    out = np.empty((len(rows), code.k if of_message else code.n))
+    for batch in batches(len(rows), code.n):
+        bits, sizes = code.to_linear(*_signs_and_sizes(whole, rows[batch]))
+        found = posterior(bits, sizes, _DECODED.like(bits))[:, : len(out[batch])].T
+        out[batch] = found if of_message else found[:, code.order] * (1 - 2.0 * code.mask)
+    return out.reshape(*whole.shape[:-1], out.shape[1])
+
+
+def _signs_and_sizes(whole: Array, rows: Array) -> tuple[Array, Array]:
+    part = _floats(rows)
+    sizes = _reliability_lanes("llr", whole, np.abs(part), signed=True)
+    return bit_lanes(_SIGNS, "llr", whole, (part < 0).view(np.uint8)), sizes
 
 
 def even_sample(code: Code, bits: ArrayLike, log_odds: ArrayLike) -> tuple[Array, Array]:
@@ -117,8 +130,6 @@ def _flipped_as_rows(bits: Array, values: Array, out: Array) -> bool:
 def _run(search: Search, bits: Array, reliability: Array, batch: slice, out: Rows) -> None:
     n, lanes = bits.shape
     decoded = _DECODED.like(bits)
-    if out.posterior.size:
-        decoded = decoded._replace(posterior=np.empty((n, lanes), np.float32))
     if out.competitors.size:
         decoded = decoded._replace(competitors=np.empty(lanes))
     search(bits, reliability, decoded)
@@ -127,8 +138,6 @@ def _run(search: Search, bits: Array, reliability: Array, batch: slice, out: Row
     from_lanes(decoded.words, words)
     out.found.reshape(-1)[batch] = decoded.found[:count]
     out.competitors.reshape(-1)[batch] = decoded.competitors[:count]
-    if out.posterior.size:
-        out.posterior.reshape(-1, n)[batch] = decoded.posterior[:, :count].T
 
 
 def _floats(values: Array) -> Array:

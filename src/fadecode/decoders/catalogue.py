@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from fadecode.codes import catalogue as codes
 from fadecode.codes.code import Code
-from fadecode.decoders import maximum_likelihood
+from fadecode.decoders import cascade, maximum_likelihood
 from fadecode.decoders.algebraic import bounded_distance, chase_gmd, erasures
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.graph import message_passing
@@ -17,7 +17,7 @@ from fadecode.decoders.reliability.correction import Correction
 from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.decoders.supplied import WordDecoder, own_spec
-from fadecode.decoders.trellis import turbo
+from fadecode.decoders.trellis import list_viterbi, turbo
 from fadecode.errors import InputError, real_number, whole_number
 from fadecode.notes import log
 from fadecode.specs import explained, parsed
@@ -30,7 +30,9 @@ ALGORITHMS = [
     osd.OSD,
     chase_gmd.CHASE,
     chase_gmd.GMD,
+    cascade.CASCADE,
     orbgrand.ORBGRAND,
+    list_viterbi.LVA,
     list_decoder.SC,
     list_decoder.SCL,
     message_passing.BP,

@@ -1,6 +1,6 @@
 """A decoder: a search, steered by a reliability."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,25 @@ from numpy.typing import ArrayLike
 from fadecode import arrays
 from fadecode.arrays import Array
 from fadecode.codes.code import Code
-from fadecode.decoders.batching import Rows, decode_llrs, decode_words, even_sample, on_sent_words
+from fadecode.decoders.batching import (
+    Rows,
+    decode_llrs,
+    decode_words,
+    even_sample,
+    on_sent_words,
+    soft_outputs,
+)
 from fadecode.decoders.ordered.wagner import flip_weakest
 from fadecode.decoders.plan import Plan
 from fadecode.decoders.reliability.calibration import Calibration, TooFewWords, calibrate
 from fadecode.decoders.reliability.correction import NO_CORRECTION
 from fadecode.decoders.reliability.levels import fit_levels
 from fadecode.decoders.search import Decoded, Search
+from fadecode.decoders.soft_output.by_competitors import ByCompetitors
 from fadecode.decoders.soft_output.confidence import Assessment, Confidence, doubt_from
 from fadecode.decoders.soft_output.syndrome_chance import SyndromeChance
 from fadecode.decoders.spec import DecoderSpec, plan_for
-from fadecode.errors import InputError
+from fadecode.errors import InputError, one_of
 from fadecode.fingerprint import fingerprint
 from fadecode.notes import log
 
@@ -52,7 +60,7 @@ class Decoder:
         return {
             key: value
             for key, value in vars(self).items()
-            if key not in ("plan", "search", "confidence", "bare_search")
+            if key not in ("plan", "search", "confidence", "bare_search", "_by_competitors")
         }
 
     @cached_property
@@ -168,6 +176,44 @@ class Decoder:
         """
         search = on_sent_words(self.code, self._assessing)
         return self._assessment(decode_llrs(search, self.code.n, llr, "competitors"))
+
+    def soft_output(self, llr: ArrayLike, *, of: str = "word") -> Array:
+        """From (..., n) LLRs that are true to scale, to each bit's LLR once the code is counted.
+
+        They are (..., n) for the "word", or (..., k) for the "message". Less the input, they are
+        the extrinsic LLRs. For hard bits and gains, give each log-odds the sign of its bit.
+
+        >>> import fadecode as fc
+        >>> fc.decoder("ml", "repetition:3").soft_output([2, -1, 0.5]).round(3).tolist()
+        [1.5, 1.5, 1.5]
+        """
+        is_message = one_of("of", of, ["word", "message"]) == "message"
+        return soft_outputs(
+            self.code, partial(self.posterior, of_message=is_message), llr, is_message
+        )
+
+    def posterior(self, bits: Array, log_odds: Array, out: Decoded, of_message: bool) -> Array:
+        """A search of lanes, which also gives the soft output of the linear word or its message."""
+        linear = self.code.linear
+        plan = self.plan
+        prepared = self.spec.prepared(log_odds)
+        lanes = bits.shape[1]
+        if of_message and plan.gives_message_posterior:
+            found: Array = np.empty((linear.k, lanes), np.float32)
+            self.bare_search(bits, prepared, out._replace(message_posterior=found))
+            return found
+        if plan.gives_posterior and (not of_message or linear.is_systematic):
+            found = np.empty(bits.shape, np.float32)
+            self.bare_search(bits, prepared, out._replace(posterior=found))
+            return found[linear.reader.columns] if of_message else found
+        self._steered(bits, log_odds, out)
+        if of_message not in self._by_competitors:
+            self._by_competitors[of_message] = ByCompetitors(linear, of_message)
+        return self._by_competitors[of_message](bits, prepared, out)
+
+    @cached_property
+    def _by_competitors(self) -> dict[bool, ByCompetitors]:
+        return {}
 
     def calibrate(self, bits: ArrayLike, log_odds: ArrayLike) -> "Decoder":
         """A new decoder, with the `scale` and `floor` that best explain these words' parity checks.

@@ -6,6 +6,7 @@ from functools import partial
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.algorithm import Algorithm
+from fadecode.decoders.checked import checked
 from fadecode.decoders.codebook import Codebook
 from fadecode.decoders.ordered import osd
 from fadecode.decoders.ordered.osd import OrderedSearch
@@ -23,13 +24,16 @@ def _plan(code: LinearCode) -> Plan:
     checks = code.n - code.k
     if short_cut := one_check_or_none(code):
         return short_cut
-    if code.plain_trellis:
+    if code.plain_trellis or (code.inner and code.offers(Trellis)):
         return _viterbi_plan(code)
     if min(code.k, checks) <= _REACH:
         too_long = f"it works for n up to {LONGEST_DENSE}" if code.n > LONGEST_DENSE else None
         return replace(_block_plan(code), refusal=too_long)
     if code.offers(Trellis):
         return _viterbi_plan(code)
+    if code.inner and not (inner := _plan(code.inner)).refusal:
+        caveat = "decodes the inner code, and gives up where the CRC fails; osd picks by it"
+        return replace(checked(code, inner), caveat=caveat)
     return refused(
         f"exact maximum likelihood needs k or n - k to be at most {_REACH}, and {code.name} has "
         f"{code.k} and {checks}; osd:2 or osd:3 comes close to it",
@@ -39,9 +43,14 @@ def _plan(code: LinearCode) -> Plan:
 
 def _viterbi_plan(code: LinearCode) -> Plan:
     if not code.concatenation:
-        return Plan("Viterbi", partial(Viterbi, code), _CLAIMS)
-    caveat = "is Viterbi on the inner code, and gives up where the CRC fails"
-    return Plan("Viterbi", partial(Viterbi, code), Claims(is_scale_free=True), caveat=caveat)
+        is_plain = code.plain_trellis is not None
+        build = partial(Viterbi, code)
+        return Plan(
+            "Viterbi", build, _CLAIMS, gives_posterior=is_plain, gives_message_posterior=is_plain
+        )
+    caveat = "is Viterbi on the inner code, and gives up where the CRC fails; lva goes on"
+    claims = Claims(is_scale_free=True)
+    return Plan("Viterbi", partial(Viterbi, code), claims, caveat=caveat, on_inner=bool(code.inner))
 
 
 def _block_plan(code: LinearCode) -> Plan:

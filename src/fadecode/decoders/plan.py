@@ -44,7 +44,9 @@ class Plan:
     caveat: str | None = None  # why it suits the code badly
     form: object = None  # what else than the codewords decides its words
     uses_distance: bool = False  # whether it corrects less if d is known only from below
+    on_inner: bool = False  # whether its method is that of the code inside the CRC
     gives_posterior: bool = False
+    gives_message_posterior: bool = False
 
 
 def refused(reason: str, claims: Claims | None = None) -> Plan:

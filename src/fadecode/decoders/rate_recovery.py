@@ -22,11 +22,11 @@ class RateRecovery:
     """A word whose LLRs all lie below 2^`faintest` is scaled up, so that the search resolves it."""
 
     def __init__(
-        self, code: LinearCode, matching: RateMatching, sees_all: bool = True, faintest: int = -40
+        self, code: LinearCode, matching: RateMatching, sees_all: bool = False, faintest: int = -40
     ) -> None:
-        """`sees_all` says whether the search sees every check, those of an outer code too."""
+        """`sees_all` says that the search sees the checks of any outer code too."""
         self._code = code
-        self._sees_all = sees_all
+        self._sees_all = sees_all or not code.concatenation
         self._matching = matching
         self._faintest = faintest
         self._size = matching.size + len(matching.parities)

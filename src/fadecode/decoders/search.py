@@ -19,6 +19,7 @@ class Decoded(NamedTuple):
     found: Array  # (lanes,) uint8: whether it is a codeword
     work: Array  # (lanes,) float32: its own steps, such as paths, patterns or iterations
     posterior: Array = np.empty((0, 0), np.float32)  # (n, lanes): an LLR for each bit
+    message_posterior: Array = np.empty((0, 0), np.float32)  # (k, lanes): the same
     competitors: Array = np.empty(0)  # (lanes,): log-odds of all other codewords, by `assess`
 
     @classmethod

@@ -8,10 +8,12 @@ from fadecode.arrays import Array
 from fadecode.codes.code import Code
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import Trellis
+from fadecode.errors import InputError
 from fadecode.firmware.program import Constant, Program, Table, bit_table, byte_table
 from fadecode.numerics import gf2
 
 LONGEST = 256  # a position fits in a byte
+_END = 65535
 
 
 class CodeTables:
@@ -67,6 +69,9 @@ class CodeTables:
             # A long convolutional code has positions that no byte holds.
             "is_systematic": code.is_systematic and code.n <= LONGEST,
         }
+        terms = np.array([x for row in code.reader.lists() for x in (*row, _END)], np.uint16)
+        is_sparse = 16 * terms.size < code.k * code.n and code.n + code.reader.hidden < _END
+        settings["reader_steps"] = code.reader.hidden if is_sparse else None
         constants = {
             "N": Constant(code.n, "bits in a word"),
             "K": Constant(code.k, "bits in a message"),
@@ -81,12 +86,30 @@ class CodeTables:
             "CHECK_AT": byte_table(np.array(self._check_at), "Each check's own bit.", "position"),
             "NIBBLES": self._nibbles(),
             "GENERATOR": bit_table(code.G, "The word of each message bit."),
+            "TERMS": Table(
+                "uint16_t", terms.size, 2, "Of each sum in turn, and 65535.", terms.copy
+            ),
             "READER": byte_table(
                 np.packbits(code.reader.dense(), axis=1), "The bits that sum to each message bit."
             ),
         }
-        common = Program("", settings, constants, tables, -(-code.n // 8))
+        reading = code.reader.hidden + code.k if is_sparse else -(-code.n // 8)
+        common = Program("", settings, constants, tables, reading)
         return common | _register(trellis) if trellis else common
+
+
+def crc_program(code: LinearCode, on_inner: bool) -> Program:
+    """Functions that add and check the CRC wrap those of the inner code."""
+    if not (on_inner and code.concatenation):
+        return Program(settings={"has_crc": False})
+    outer, inner = code.concatenation
+    if outer.n - outer.k > 64:
+        raise InputError("the C takes a CRC of up to 64 bits")
+    columns = gf2.pack(outer.H.T).ravel()
+    size = np.min_scalar_type(columns.max()).itemsize
+    table = Table(f"uint{8 * size}_t", outer.n, size, "The CRC's checks on each bit.", columns.copy)
+    settings = {"has_crc": True, "inner": inner, "crc_bits": 8 * size}
+    return Program("and a CRC", settings, {}, {"CRC_OF": table}, outer.n)
 
 
 def order_and_mask_program(code: Code) -> Program:
@@ -111,6 +134,10 @@ def _register(trellis: Trellis) -> Program:
             "is_tail_biting": trellis.is_tail_biting,
             "is_truncated": trellis.end == "truncated",
             "is_punctured": not sent.all(),
+            "states": 2**trellis.memory,
+            "choice_bits": min(max(2**trellis.memory, 8), 32),
+            "output_count": outputs,
+            "output_of": trellis.outputs.tolist(),
         },
         constants={
             "MEMORY": Constant(trellis.memory, "of the shift register"),

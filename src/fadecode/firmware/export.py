@@ -12,7 +12,7 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.output import PathLike
 from fadecode.firmware.acceptance import acceptance, on_bytes
-from fadecode.firmware.code_tables import order_and_mask_program
+from fadecode.firmware.code_tables import crc_program, order_and_mask_program
 from fadecode.firmware.packing import with_packing
 from fadecode.firmware.reliability import reliability_bytes
 from fadecode.firmware.rendering import Source, template
@@ -96,7 +96,8 @@ def export(
 def _source(decoder: Decoder, name: str, limit: int) -> Source:
     check_exportable(decoder)
     needs = []
-    around = order_and_mask_program(decoder.code) | acceptance(decoder)
+    around = crc_program(decoder.code.linear, decoder.plan.on_inner)
+    around |= order_and_mask_program(decoder.code) | acceptance(decoder)
     context = {"name": name, "code": decoder.code} | reliability_bytes(decoder)
     for program in (x for own in programs(decoder) for x in with_packing(own | around, decoder)):
         source = Source(program, **context)

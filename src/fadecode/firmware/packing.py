@@ -12,9 +12,14 @@ def with_packing(program: Program, decoder: Decoder) -> Iterator[Program]:
     """The fastest first. Unpacking needs no table."""
     code = decoder.code
     direct = program.settings.get("packed")
-    if direct and code.is_plain and code.linear.is_message_first and not decoder.spec.accept:
+    is_bare = code.is_plain and not decoder.spec.accept
+    if is_bare and direct == "path" and program.settings["is_convolutional"]:
+        yield program | Program(array_bytes=2 * code.n)
+    elif is_bare and direct and code.linear.is_message_first and not program.settings["has_crc"]:
         if direct == "symbols":
             yield program
-        elif direct == "parity" or program.tables["NIBBLES"].size <= _LARGEST_TABLE:
+        elif direct == "parity" or (
+            direct == "errors" and program.tables["NIBBLES"].size <= _LARGEST_TABLE
+        ):
             yield program | Program(array_bytes=code.n + code.k)  # for its encoder
     yield program | Program(settings={"packed": "unpacking"}, array_bytes=2 * code.n)

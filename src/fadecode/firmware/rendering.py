@@ -12,6 +12,7 @@ import numpy as np
 from fadecode.firmware.program import Program, Table
 
 _SHARED = ("words", "syndromes", "elimination", "locators")  # each may use those before it
+_INNER = {"core": "inner", "linkage": "static ", "decoder": "static int inner_search"}
 _COMMENT = re.compile(r"/\*.*?\*/", re.S)
 
 
@@ -41,15 +42,22 @@ class Source:
         self._context = context | program.settings
         self._used: set[str] = set()
         settings = program.settings
-        parts = [f"encode/{settings['encoder']}.c", f"decode/{settings['search']}.c"]
         core = context["name"] + "_linear" * bool(settings["has_order_or_mask"])
         linkage = "static " if settings["has_order_or_mask"] else ""
         decoder = "static int search" if settings["accept"] else f"{linkage}int {core}_decode"
         self._context |= {"core": core, "linkage": linkage, "decoder": decoder}
-        parts += ["accept.c"] if settings["accept"] else []
-        parts += ["order_and_mask.c"] if settings["has_order_or_mask"] else []
-        parts += [f"packed/{settings['packed']}.c", "reliability.c"]
-        self._functions = [self._note(template(name).render(self._context)) for name in parts]
+        inner = self._context | (
+            _INNER | {"code": settings["inner"]} if settings["has_crc"] else {}
+        )
+        parts = [(f"encode/{settings['encoder']}.c", inner)]
+        parts += [("encode/crc.c", self._context)] * settings["has_crc"]
+        parts += [(f"decode/{settings['search']}.c", inner)]
+        outer = ["decode/checked.c"] * settings["has_crc"]
+        outer += ["accept.c"] * bool(settings["accept"])
+        outer += ["order_and_mask.c"] * settings["has_order_or_mask"]
+        outer += [f"packed/{settings['packed']}.c", "reliability.c"]
+        parts += [(name, self._context) for name in outer]
+        self._functions = [self._note(template(name).render(given)) for name, given in parts]
         for name in reversed(_SHARED):
             self._functions[:0] = self._blocks(f"shared/{name}.c")
         self._tables = {name: one for name, one in program.tables.items() if name in self._used}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from fadecode.codes.code import Code
 from fadecode.codes.distance.weights import span
 from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.decoder import Decoder
@@ -12,6 +13,7 @@ from fadecode.firmware.locators import locators
 from fadecode.firmware.program import Constant, Program, bit_table
 
 _HIGHEST_ORDER = 2
+_LONGEST_LIST = 256
 _LONGEST_CONVOLUTIONAL = 1024
 _FAINT = {"UNIT": Constant(2 * _LONGEST_CONVOLUTIONAL, "of a cost; above N")}
 
@@ -28,7 +30,7 @@ def check_exportable(decoder: Decoder) -> None:
         raise InputError("present= changes no word without accept=")
     if plan.method in reed_solomon.METHODS:
         return
-    if code.n > (_LONGEST_CONVOLUTIONAL if plan.method == "Viterbi" else LONGEST):
+    if code.n > (_LONGEST_CONVOLUTIONAL if "Viterbi" in plan.method else LONGEST):
         raise InputError(f"n may be at most {LONGEST}, or {_LONGEST_CONVOLUTIONAL} for Viterbi")
     if plan.refusal:
         raise InputError(plan.refusal)
@@ -36,6 +38,8 @@ def check_exportable(decoder: Decoder) -> None:
 
 def programs(decoder: Decoder) -> Iterator[Program]:
     method = decoder.plan.method
+    if decoder.plan.on_inner and (inner := decoder.code.linear.inner):
+        decoder = Decoder(decoder.spec, Code(inner))
     if method in reed_solomon.METHODS:
         return iter([reed_solomon.program(decoder)])
     tables = CodeTables(decoder.code.linear)
@@ -111,15 +115,32 @@ def _every_order(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     yield _ordered(tables, k, f"search up to {2**k} codewords, likeliest first")
 
 
-def _viterbi(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+def _trellis(tables: CodeTables) -> Trellis:
     trellis = tables.code.form(Trellis)
     if not trellis.matching.only_punctures:
         raise InputError("Viterbi in C takes no shortened or extended code")
+    return trellis
+
+
+def _viterbi(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    trellis = _trellis(tables)
     states = 2**trellis.memory
     passes = "two or more" if trellis.is_tail_biting else "one"
-    arrays = trellis.steps * -(-states // 8) + 4 * states * (2 + trellis.is_tail_biting) + 64
+    arrays = trellis.steps * (1 + -(-states // 8)) + 4 * states * (2 + trellis.is_tail_biting) + 64
     method = f"Viterbi on {states} states; passes a word: {passes}"
-    yield Program(method, {"search": "viterbi"}, _FAINT, {}, arrays, arrays)
+    yield Program(method, {"search": "viterbi", "packed": "path"}, _FAINT, {}, arrays, arrays)
+
+
+def _list_viterbi(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
+    trellis = _trellis(tables)
+    states = 2**trellis.memory
+    size = decoder.spec.values[0]
+    if size > _LONGEST_LIST:
+        raise InputError(f"the list may have at most {_LONGEST_LIST} paths")
+    arrays = trellis.steps * (4 * states + 2) + 8 * states + 16 * (2 * size + 1) + 64
+    constants = _FAINT | {"LIST": Constant(size, "paths that it tries")}
+    method = f"up to {size} paths by list Viterbi on {states} states"
+    yield Program(method, {"search": "list_viterbi"}, constants, {}, arrays, arrays)
 
 
 def _codebook(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
@@ -153,6 +174,7 @@ _PROGRAMS: dict[str, Callable[[Decoder, CodeTables], Iterator[Program]]] = {
     "OSD": _osd,
     "OSD of every order": _every_order,
     "Viterbi": _viterbi,
+    "list Viterbi": _list_viterbi,
     "codebook": _codebook,
     "syndrome trellis": _syndrome_trellis,
 }

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from fadecode.numerics import heap
 from fadecode.numerics.buffers import aligned
 from fadecode.numerics.jit import Array, inline, lowest_one, subroutine
 
@@ -74,31 +75,12 @@ def rank_lane(reliability: Array, lane: int, count: int, ranking: Ranking) -> No
 
 @inline
 def _heap_sort(values: Array, order: Array) -> None:
-    """Williams (1964). The heap is built while `top` is over 0, and then emptied."""
     for i in range(order.size):
-        order[i] = i
-    top = int(np.int64(order.size // 2))
-    end = int(np.int64(order.size))
-    while end > 1:
-        if top:
-            top -= 1
-        else:
-            end -= 1
-            order[0], order[end] = order[end], order[0]
-        place = top
-        while 2 * place + 1 < end:
-            left = 2 * place + 1
-            right = min(left + 1, end - 1)
-            child = right if _is_before(values, order[left], order[right]) else left
-            if not _is_before(values, order[place], order[child]):
-                break
-            order[place], order[child] = order[child], order[place]
-            place = child
-
-
-@inline
-def _is_before(values: Array, one: int, other: int) -> bool:
-    return bool(values[one] < values[other] or (values[one] == values[other] and one < other))
+        heap.push(order, i, values, i)
+    for size in range(order.size, 0, -1):
+        order[size - 1] = heap.pop(order, size, values)
+    for i in range(order.size // 2):
+        order[i], order[~i] = order[~i], order[i]
 
 
 @inline

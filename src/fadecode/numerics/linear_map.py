@@ -50,6 +50,24 @@ class Chained(LinearMap):
         return self.maps[-1].multiply(vectors, out)
 
 
+class Stacked(LinearMap):
+    """The rows of one map above those of another."""
+
+    def __init__(self, upper: LinearMap, lower: LinearMap) -> None:
+        self._upper = upper
+        self._lower = lower
+        self.width = upper.width
+
+    @property
+    def height(self) -> int:
+        return self._upper.height + self._lower.height
+
+    def multiply(self, vectors: Array, out: Array) -> Array:
+        self._upper.multiply(vectors, out[: self._upper.height])
+        self._lower.multiply(vectors, out[self._upper.height :])
+        return out
+
+
 @kernel
 def _any_in_columns(rows: Array, out: Array) -> None:
     for lane in range(out.size):

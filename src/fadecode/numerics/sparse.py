@@ -61,6 +61,22 @@ class SparseRows(LinearMap):
         columns = self.columns.tolist()
         return [columns[start:stop] for start, stop in pairwise(self.starts.tolist())]
 
+    def leading(self, rows: int) -> "SparseRows":
+        starts = self.starts[: self.hidden + rows + 1]
+        return SparseRows(starts, self.columns[: starts[-1]], self.width, self.hidden)
+
+    def pulled_back(self, checks: Array) -> Array:
+        """`checks` times this matrix, in time that follows its ones."""
+        columns = np.packbits(checks, axis=0, bitorder="little").T
+        sums = [0] * (self.width + self.hidden)
+        sums += [int.from_bytes(column.tobytes(), "little") for column in columns]
+        for row, terms in reversed(list(enumerate(self.lists(), self.width))):
+            for term in terms:
+                sums[term] ^= sums[row]
+        packed = b"".join(x.to_bytes(columns.shape[1], "little") for x in sums[: self.width])
+        rows = np.frombuffer(packed, np.uint8).reshape(self.width, -1).T
+        return np.unpackbits(rows, axis=0, count=len(checks), bitorder="little")
+
     def dense(self) -> Array:
         if self.hidden:
             units = np.zeros((self.width, -(-self.width // 64) * 8), np.uint8)

@@ -9,6 +9,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.code import Code
+from fadecode.codes.linear.concatenation import checked_by
 from fadecode.codes.linear.equations import MAX_SPARSE_LENGTH
 from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
 from fadecode.codes.structures.polynomial import (
@@ -19,6 +20,8 @@ from fadecode.codes.structures.polynomial import (
 from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError, hex_number, whole_number
 from fadecode.numerics.sparse import SparseRows
+
+_WIDEST_OUTER = 64
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,20 @@ def crc(
     code = crc_code(model, k)
     code.linear.definition = str(model)
     return code
+
+
+def model_of(text: str) -> Model:
+    """From a polynomial with its top bit, or a name."""
+    return Model(crc_polynomial(text, _WIDEST_OUTER)) if text[:1].isdigit() else _named(text)
+
+
+def with_crc(inner: Code, model: Model) -> Code:
+    """The CRC takes its place from the message."""
+    if model.width >= inner.k:
+        raise InputError(f"a CRC of {model.width} bits leaves no room in a message of {inner.k}")
+    outer = crc_code(model, inner.k - model.width)
+    inner.linear.name = inner.name or "the inner code"
+    return Code(checked_by(outer.linear, inner.linear), inner.order, inner.encode(outer.mask))
 
 
 @cache

@@ -48,6 +48,7 @@ class LinearCode:
         self.built = structure  # what its construction proves
         self.forms: list[Form] = []  # see `offers`
         self.concatenation: Concatenation | None = None  # then the forms are the inner code's
+        self.inner: LinearCode | None = None  # the code that was given `crc=`, which only checks
         self._given_distance: int | None = None
         self.source: str | None = None  # how its file was read
         self.definition: str | None = None  # what its name stands for
@@ -165,6 +166,8 @@ class LinearCode:
     @cached_property
     def identity(self) -> str:
         """A hash of all that affects simulated counts."""
+        if self.inner and self.concatenation:
+            return fingerprint([part.identity for part in self.concatenation], self.d_min)
         assert isinstance(self.encoder, SparseRows)
         parts = [(rows.starts, rows.columns) for rows in (self.encoder, self.reader)]
         return fingerprint(parts, self.d_min)

@@ -15,6 +15,7 @@ from fadecode.decoders.algebraic.reed_solomon import SymbolErrors, has_symbols, 
 from fadecode.decoders.algebraic.syndrome_table import SyndromeTable
 from fadecode.decoders.algebraic.through_mother import ThroughMother
 from fadecode.decoders.algorithm import Algorithm
+from fadecode.decoders.checked import checked
 from fadecode.decoders.detection import detection
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.plan import Claims, Guarantee, Plan, refused, too_long
@@ -27,6 +28,8 @@ _MOST_CANDIDATES = 1 << 27
 
 
 def hard_plan(code: LinearCode) -> Plan:
+    if code.inner:
+        return checked(code, hard_plan(code.inner))
     if has_symbols(code):
         claims = _CLAIMS if code.symbol_bits > 1 else Claims(is_scale_free=True)
         return symbols_plan(code, "Reed-Solomon", SymbolErrors, claims)

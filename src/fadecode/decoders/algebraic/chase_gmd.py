@@ -11,9 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fadecode.codes.families.reed_solomon import ReedSolomon
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algebraic.bounded_distance import hard_plan
-from fadecode.decoders.algebraic.reed_solomon import SymbolGmd, has_symbols, symbols_plan
+from fadecode.decoders.algebraic.reed_solomon import (
+    CheckedGmd,
+    SymbolGmd,
+    has_symbols,
+    symbols_plan,
+)
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.ordered.wagner import one_check_or_none
 from fadecode.decoders.plan import Claims, Plan, designed_diversity, too_long
@@ -38,8 +44,8 @@ class _Trials(ABC):
     def __init__(self, code: LinearCode, ranked: int, hard: Plan) -> None:
         self._code = code
         self._hard = hard.build()
-        self._distances = (code.d_min, code.distance_bounds[0])
-        self._ranked = max(ranked, code.d_min)
+        self._distances = ((code.inner or code).d_min, code.distance_bounds[0])
+        self._ranked = max(ranked, *self._distances)
         self._work = PerThread(lambda: (Ranking.empty(code.n), np.empty(code.n, np.uint8)))
         self._weakest = Buffer(np.int64)
         self._tests = Buffer(np.uint8)
@@ -155,6 +161,8 @@ def _chase_plan(code: LinearCode, bits: int) -> Plan:
     build = partial(Chase, code, bits, hard)
     if has_symbols(code):
         return Plan("Chase on symbols", build, Claims(is_scale_free=True), form=hard.form)
+    if code.inner:
+        return Plan("Chase", build, Claims(is_scale_free=True), hard.refusal, on_inner=True)
     claims = replace(_CLAIMS, diversity_order=partial(_chase_diversity_order, bits))
     return Plan("Chase", build, claims, too_long(code) or hard.refusal, uses_distance=True)
 
@@ -166,14 +174,17 @@ def _chase_diversity_order(bits: int, code: LinearCode) -> int | None:
     return code.known_distance and min(code.known_distance, beyond_reach)
 
 
-def _gmd_plan(code: LinearCode) -> Plan:
+def gmd_plan(code: LinearCode) -> Plan:
     if short_cut := one_check_or_none(code):
         return short_cut
+    if isinstance(code.inner, ReedSolomon):
+        return Plan("Reed-Solomon GMD", partial(CheckedGmd, code, code.inner), on_inner=True)
     if has_symbols(code):
         return symbols_plan(code, "Reed-Solomon GMD", SymbolGmd, Claims())
     hard = hard_plan(code)
     build = partial(Gmd, code, hard)
-    return Plan("GMD", build, _CLAIMS, too_long(code) or hard.refusal, uses_distance=True)
+    claims = Claims(is_scale_free=True) if code.inner else _CLAIMS
+    return Plan("GMD", build, claims, too_long(code) or hard.refusal, uses_distance=True)
 
 
 _CLAIMS = Claims(diversity_order=designed_diversity, fails_by_rank=True, is_scale_free=True)
@@ -185,4 +196,4 @@ CHASE = Algorithm(
     (":3",),
     accepts_in_c=True,
 )
-GMD = Algorithm("gmd", "generalised minimum distance", _gmd_plan, accepts_in_c=True)
+GMD = Algorithm("gmd", "generalised minimum distance", gmd_plan, accepts_in_c=True)

@@ -9,6 +9,7 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algebraic.bounded_distance import hard_plan
 from fadecode.decoders.algebraic.reed_solomon import SymbolErasures, has_symbols, symbols_plan
 from fadecode.decoders.algorithm import Algorithm
+from fadecode.decoders.checked import checked
 from fadecode.decoders.plan import Claims, Plan, refused
 from fadecode.decoders.search import NO_RELIABILITY, Decoded
 
@@ -17,13 +18,14 @@ class BitErasures:
     """Of a filling of the erased bits and its opposite, one is at most half wrong."""
 
     def __init__(self, code: LinearCode, hard: Plan) -> None:
+        self._code = code
         self._hard = hard.build()
         self._distance = code.d_min
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         is_erased = reliability == 0
         np.copyto(out.words, bits)
-        out.found.fill(0)
+        out.found[:] = self._code.passes(bits)
         out.work.fill(2)
         trial = Decoded.like(bits)
         for filled in (bits, bits ^ is_erased):
@@ -35,6 +37,8 @@ class BitErasures:
 
 
 def _plan(code: LinearCode) -> Plan:
+    if code.inner:
+        return checked(code, _plan(code.inner))
     claims = Claims(is_scale_free=True)
     if code.symbol_bits > 1:
         return symbols_plan(code, "Reed-Solomon with erasures", SymbolErasures, claims)

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from fadecode.codes.families.reed_solomon import Symbols
+from fadecode.codes.families.reed_solomon import ReedSolomon, Symbols
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algebraic.errata import ErrataDecoder
 from fadecode.decoders.algebraic.symbol_ranking import weakest_symbols
 from fadecode.decoders.algebraic.through_mother import ThroughMother
+from fadecode.decoders.likeliest import Likeliest
 from fadecode.decoders.plan import Claims, Plan
 from fadecode.decoders.search import NO_RELIABILITY, Decoded, Search
 from fadecode.numerics.jit import Array
@@ -39,7 +40,7 @@ class SymbolErasures:
         is_erased = (reliability == 0).reshape(self._code.length, -1, bits.shape[1]).any(axis=1)
         counts = is_erased.sum(axis=0)
         np.copyto(out.words, bits)
-        out.found.fill(0)
+        out.found[:] = self._code.passes(bits)
         out.work.fill(1)
         for count in np.unique(counts[counts <= self._code.checks]).tolist():
             lanes = np.flatnonzero(counts == count)
@@ -60,6 +61,31 @@ class SymbolGmd:
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         erasures = weakest_symbols(reliability, self._code.symbol_bits, self._code.checks)
         self._decoder.decode(bits, reliability, erasures, 0, out)
+
+
+class CheckedGmd:
+    """The likeliest of those words whose CRC holds."""
+
+    def __init__(self, code: LinearCode, inner: ReedSolomon) -> None:
+        self._code = code
+        self._inner = inner
+        self._decoder = ErrataDecoder(inner)
+
+    def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
+        checks = self._inner.checks
+        erasures = weakest_symbols(reliability, self._inner.symbol_bits, checks)
+        self._decoder.decode(bits, reliability, erasures, 0, out)
+        lanes = np.flatnonzero(~self._code.passes(out.words))
+        if not lanes.size:
+            return
+        bits, reliability, erasures = (np.take(x, lanes, 1) for x in (bits, reliability, erasures))
+        best = Likeliest(bits, reliability)
+        trial = Decoded.like(bits)
+        for count in range(checks % 2, checks + 1, 2):
+            self._decoder.decode(bits, NO_RELIABILITY, erasures[:count], count, trial)
+            trial.found[:] &= self._code.passes(trial.words)
+            best.offer(trial)
+        out.put(lanes, best.decoded)
 
 
 def _punctured_symbols(symbols: Symbols) -> Array:

@@ -15,6 +15,7 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import TannerGraph
 from fadecode.codes.structures.rate_matching import RateMatching
 from fadecode.decoders.algorithm import Algorithm, Argument
+from fadecode.decoders.likeliest import Likeliest
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.plan import Claims, Plan, refused, too_long
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
@@ -144,14 +145,13 @@ def _has_every_check(code: LinearCode) -> bool:
 
 def _likelier(search: OrderedSearch, bits: Array, reliability: Array, belief: Array) -> Array:
     """Beliefs that have not settled may mislead, so the search also starts from the channel."""
-    first = Decoded.like(bits)
-    second = Decoded.like(bits)
-    search(bits, reliability, first)
-    search((belief < 0).view(np.uint8), np.abs(belief).astype(reliability.dtype), second)
-    costs = [
-        np.sum(reliability, axis=0, dtype=float, where=x.words != bits) for x in (first, second)
-    ]
-    return np.where(costs[1] < costs[0], second.words, first.words)
+    best = Likeliest(bits, reliability)
+    trial = Decoded.like(bits)
+    search(bits, reliability, trial)
+    best.offer(trial)
+    search((belief < 0).view(np.uint8), np.abs(belief).astype(reliability.dtype), trial)
+    best.offer(trial)
+    return best.decoded.words
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Algorithm
+from fadecode.decoders.checked import checked
 from fadecode.decoders.detection import detection
 from fadecode.decoders.ordered.wagner import one_check_or_none
 from fadecode.decoders.plan import (
@@ -71,6 +72,8 @@ def _solve(
 
 
 def _plan(code: LinearCode) -> Plan:
+    if code.inner:
+        return checked(code, _plan(code.inner))
     if short_cut := one_check_or_none(code):
         return short_cut
     claims = Claims(Guarantee.WEAKEST, designed_diversity, fails_by_rank=True, is_scale_free=True)

@@ -223,11 +223,11 @@ CLAIMS = Claims(
 )
 
 
-def _plan(code: LinearCode, order: int) -> Plan:
+def osd_plan(code: LinearCode, order: int) -> Plan:
     build = partial(OrderedSearch, code, order)
     return one_check_or_none(code) or Plan("OSD", build, CLAIMS, too_long(code))
 
 
 OSD = Algorithm(
-    "osd", "ordered statistics", _plan, (Argument("ORDER", range(10**9 + 1)),), (":0", ":2")
+    "osd", "ordered statistics", osd_plan, (Argument("ORDER", range(10**9 + 1)),), (":0", ":2")
 )

@@ -10,7 +10,7 @@ from fadecode.codes.linear.linear_code import MAX_LENGTH, LinearCode
 from fadecode.codes.structures.forms import Turbo
 from fadecode.decoders.soft_output.light_words import LightWords
 from fadecode.decoders.soft_output.neighbours import Neighbours, elimination_work
-from fadecode.decoders.soft_output.random_code import random_competitors
+from fadecode.decoders.soft_output.random_code import log_rank_lost, random_competitors
 
 _NEGLIGIBLE = 1e-9
 _HOPELESS = math.log(1e9)
@@ -27,8 +27,8 @@ class Estimate:
 
     def __init__(self, code: LinearCode) -> None:
         self._code = code
-        self._neighbours = Neighbours(code)
-        is_binary = code.symbol_bits == 1
+        self._neighbours = Neighbours(code.H)
+        is_binary = (code.inner or code).symbol_bits == 1
         self._has_light_words = is_binary and code.n <= MAX_LENGTH
         self.caveat = None
         if code.offers(Turbo):
@@ -37,9 +37,6 @@ class Estimate:
             self.caveat = (
                 f"may be too sure on over {MAX_LENGTH} bits, where it lists no light words"
             )
-        # Any d - 1 columns of H are independent, and on a Reed-Solomon code that is all the rank.
-        rank = code.distance_bounds[0] - 1 if is_binary else code.n - code.k
-        self._log_of_rank_lost = (code.n - code.k - rank) * math.log(2)
 
     @cached_property
     def _light_words(self) -> LightWords | None:
@@ -48,13 +45,13 @@ class Estimate:
     def __call__(self, against: Array) -> Array:
         """log of the odds, from the (n, lanes) log-odds of each bit against changing it."""
         at_random = random_competitors(self._code, against)
-        at_most = at_random + self._log_of_rank_lost
+        at_most = at_random + log_rank_lost(self._code)
         competitors = np.where(at_random > _HOPELESS, at_random, at_most)
         lanes = np.flatnonzero((at_most > math.log(_NEGLIGIBLE)) & (at_random <= _HOPELESS))
         if lanes.size:
             part = against if lanes.size == competitors.size else np.take(against, lanes, axis=1)
             light = self._light_words(part) if self._light_words else np.zeros(lanes.size)
-            seen, unseen = self._neighbours(part, np.maximum(light / 10, _NEGLIGIBLE))
+            seen, unseen = self._neighbours.odds(part, np.maximum(light / 10, _NEGLIGIBLE))
             seen = np.maximum(seen, light)  # the two may hold the same words
             with np.errstate(divide="ignore"):
                 unseen = np.minimum(np.log(unseen), at_most[lanes])

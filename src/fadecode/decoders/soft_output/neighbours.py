@@ -31,6 +31,7 @@ from fadecode.numerics.vectors import full_like, load, mask_bits, ones_in_lanes
 _PATTERNS = 3000  # that a round may try
 _ROUND_FACTOR = 32
 _DEEPEST = 16
+_NOT_WANTED = np.empty((0, 0))
 _POSITION_BITS = 20
 _DEAREST = 600.0  # odds beyond e^600 either way are taken as that
 
@@ -40,6 +41,7 @@ class _Tree(NamedTuple):
     descendants: Array  # the odds of all patterns whose top bit it is, but the bit alone
     pivot_odds: Array  # their pivots' mean odds
     reached: Array  # (words,)
+    by_bit: Array  # (n,), or empty: the odds of the codewords seen that change each bit
     # By depth:
     chosen: Array
     spent: Array
@@ -62,6 +64,7 @@ def _space(n: int, k: int, words: int) -> _Space:
         descendants=descendants,
         pivot_odds=pivot_odds,
         reached=np.zeros(words, uint64),
+        by_bit=np.zeros(0),
         chosen=np.zeros(_DEEPEST + 1, np.int64),
         spent=spent,
         weight=weight,
@@ -79,19 +82,26 @@ def elimination_work(code: LinearCode) -> int:
 
 
 class Neighbours:
-    def __init__(self, code: LinearCode) -> None:
-        self._columns = Checks(code.H).columns
+    def __init__(self, checks: Array) -> None:
+        """`checks` is a parity-check matrix of full rank."""
+        rows, n = checks.shape
+        self._columns = Checks(checks).columns
         self._no_syndrome = np.zeros((len(self._columns), 1), uint64)
-        self._work = PerThread(lambda: _space(code.n, code.k, len(self._columns)))
+        self._work = PerThread(lambda: _space(n, n - rows, len(self._columns)))
 
-    def __call__(self, against: Array, negligible: Array) -> Array:
-        """(2, lanes): the odds of the codewords that it saw, and those expected of the others."""
+    def odds(self, against: Array, negligible: Array, by_bit: Array = _NOT_WANTED) -> Array:
+        """(2, lanes): the odds of the codewords that it saw, and those expected of the others.
+
+        `by_bit`, (n, lanes), gets the odds of those seen that change each bit.
+        """
         rows = np.ascontiguousarray(against.T.clip(-_DEAREST, _DEAREST), np.float64)
         # A position in the last bits breaks ties, so that any sort gives the same order.
         keys = (rows + 2 * _DEAREST).view(np.int64) >> _POSITION_BITS << _POSITION_BITS
         orders = np.sort(keys | np.arange(len(against))) & (1 << _POSITION_BITS) - 1
         out = np.empty((2, len(rows)))
-        _sum_up(self._columns, self._no_syndrome, rows, orders, negligible, self._work.space, out)
+        space = self._work.space
+        space = space._replace(tree=space.tree._replace(by_bit=np.empty(len(by_bit))))
+        _sum_up(self._columns, self._no_syndrome, rows, orders, negligible, space, out, by_bit)
         return out
 
 
@@ -104,6 +114,7 @@ def _sum_up(
     negligible: Array,
     space: _Space,
     out: Array,
+    by_bit: Array,
 ) -> None:
     _, system, basis, tree = space
     for word in range(len(against)):
@@ -118,11 +129,13 @@ def _sum_up(
             threshold = min(threshold, unseen) / _ROUND_FACTOR
             dearest = -math.log(enough / 100)
             seen, unseen, tried = _explore(threshold, dearest, basis, tree)
-            enough = max(seen / 10, negligible[word])
+            enough = max(0 if by_bit.size else seen / 10, negligible[word])
             if 4 * tried > _PATTERNS or unseen <= enough or threshold < 1e-300:
                 break
         out[0, word] = seen
         out[1, word] = unseen
+        for i in range(tree.by_bit.size):
+            by_bit[i, word] = tree.by_bit[i]
 
 
 @inline
@@ -154,14 +167,16 @@ def _explore(
     threshold: float, dearest: float, basis: MostReliableBasis, tree: _Tree
 ) -> tuple[float, float, int]:
     """Depth-first. Gives the odds seen and unseen, and the number of patterns tried."""
-    chosen, spent, weight, partial = tree[4:]
+    chosen, spent, weight, partial = tree[5:]
     k = tree.odds.size
     weight[0] = 1
     chosen[0] = 0
-    seen = _children(k, 0.0, partial[0], dearest, basis)
+    for i in range(tree.by_bit.size):
+        tree.by_bit[i] = 0
+    depth = k - k  # as a literal, the compiler would make a second copy of what takes it
+    seen = _children(depth, k, dearest, basis, tree)
     unseen = 0.0
     tried = k
-    depth = 0
     while depth >= 0:
         bit = chosen[depth]
         if bit == (chosen[depth - 1] if depth else k):
@@ -179,16 +194,18 @@ def _explore(
         weight[depth + 1] = weight[depth] * tree.odds[bit]
         depth += 1
         chosen[depth] = 0
-        seen += _children(bit, spent[depth], partial[depth], dearest, basis)
+        seen += _children(depth, bit, dearest, basis, tree)
         tried += bit
     return seen, unseen, tried
 
 
 @inline
 def _children(
-    count: int, spent: float, partial: Array, dearest: float, basis: MostReliableBasis
+    depth: int, count: int, dearest: float, basis: MostReliableBasis, tree: _Tree
 ) -> float:
     """The odds of the codewords that add one of the `count` weakest basis bits to a pattern."""
+    spent = tree.spent[depth]
+    partial = tree.partial[depth]
     too_many = _too_many(basis.pivot_sums, dearest - spent - basis.cost[0])
     total = 0.0
     for first in range(0, count if too_many else 0, 8):
@@ -202,8 +219,25 @@ def _children(
             cost = spent + basis.cost[bit]
             cost += pivots_cost(partial, basis.effects[bit], basis.byte_costs)
             if cost < dearest:
-                total += math.exp(min(-cost, _DEAREST))
+                odds = math.exp(min(-cost, _DEAREST))
+                total += odds
+                if tree.by_bit.size:
+                    _add_to_its_bits(odds, depth, bit, basis, tree)
     return total
+
+
+@inline
+def _add_to_its_bits(
+    odds: float, depth: int, bit: int, basis: MostReliableBasis, tree: _Tree
+) -> None:
+    tree.by_bit[basis.at[bit]] += odds
+    for earlier in tree.chosen[:depth]:
+        tree.by_bit[basis.at[earlier]] += odds
+    for word in range(tree.reached.size):
+        pivots = tree.partial[depth, word] ^ basis.effects[bit, word]
+        while pivots:
+            tree.by_bit[basis.pivot_at[64 * word + lowest_one(pivots)]] += odds
+            pivots &= pivots - uint64(1)
 
 
 @inline

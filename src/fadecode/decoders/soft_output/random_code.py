@@ -24,6 +24,13 @@ def log_density(code: LinearCode) -> float:
     return (code.k - code.n) * math.log(2)
 
 
+def log_rank_lost(code: LinearCode) -> float:
+    """At most, in a fade. Any d - 1 columns of H are independent, and all n - k on Reed-Solomon."""
+    if (code.inner or code).symbol_bits > 1:
+        return (code.inner.k - code.k if code.inner else 0) * math.log(2)
+    return (code.n - code.k - code.distance_bounds[0] + 1) * math.log(2)
+
+
 def log_chance(against: Array) -> Array:
     """Of a word itself, from the (n, lanes) log-odds of each bit against changing it."""
     out = np.zeros(against.shape[1])

@@ -16,6 +16,7 @@ from fadecode.decoders.plan import Plan, refused
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
 from fadecode.decoders.search import Decoded
 from fadecode.decoders.trellis import bcjr
+from fadecode.decoders.trellis.posteriors import word_posteriors
 from fadecode.numerics.buffers import Buffer, PerThread, aligned
 from fadecode.numerics.jit import Array, inline, kernel
 from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store
@@ -23,6 +24,7 @@ from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store
 _EXTRINSIC_SCALE = 0.75
 _STEADY_PASSES = 2  # a word is done once so many in a row change none of its bits
 _SYSTEMATIC, _PARITY, _PRIOR = range(0, 3 * WIDTH, WIDTH)
+_NO_PRIORS = np.empty((0, 0, 0), np.float32)
 
 
 class Schedule(NamedTuple):
@@ -70,6 +72,8 @@ class TurboDecoder:
             scale=1.0 if exact else _EXTRINSIC_SCALE,
             exact=(0,) * exact,
         )
+        self._constituent = trellis
+        self._source = matching.source
         self._recovery = RateRecovery(code, matching)
         self._work = PerThread(lambda: _space(trellis.steps, 2**trellis.memory))
         self._messages = Buffer(np.uint8)
@@ -79,16 +83,34 @@ class TurboDecoder:
         lanes = bits.shape[1]
         llr = self._recovery.llrs(bits, reliability)
         messages = self._messages(self._encoder.width, lanes)
-        _iterate(llr, self.schedule, self._work.space, messages, out.work)
+        if out.posterior.size or out.message_posterior.size:
+            self._fill_posteriors(llr, messages, out)
+        _iterate(llr, self.schedule, self._work.space, messages, out.work, _NO_PRIORS)
         words = self._encoder.multiply(messages, self._words(self._encoder.height, lanes))
         np.negative(words.view(np.int8), out=llr[: len(words)])
         # Log-MAP's likeliest bits need not make the likeliest word, so a clean one is left alone.
         out.found[:] = ~self._code.passes(bits) if self.schedule.exact else 1
         self._recovery.words(llr, bits, out)
 
+    def _fill_posteriors(self, llr: Array, messages: Array, out: Decoded) -> None:
+        """After all its iterations, each half makes one exact pass on what the other told it."""
+        priors = np.empty((2, *messages.shape), np.float32)
+        endless = self.schedule._replace(steady_passes=self.schedule.passes + 1)
+        _iterate(llr, endless, self._work.space, messages, out.work, priors)
+        mother = llr.copy()
+        for positions, prior in zip(self.schedule.positions, priors, strict=True):
+            own = llr[positions.ravel()]
+            mother[positions] = word_posteriors(self._constituent, own, prior)[:, :-1]
+        if out.posterior.size:
+            out.posterior[:] = mother[self._source]
+        if out.message_posterior.size:
+            out.message_posterior[:] = mother[self.schedule.positions[0, : len(messages), 0]]
+
 
 @kernel
-def _iterate(llr: Array, schedule: Schedule, space: _Space, messages: Array, work: Array) -> None:
+def _iterate(
+    llr: Array, schedule: Schedule, space: _Space, messages: Array, work: Array, priors: Array
+) -> None:
     for first in range(0, llr.shape[1], WIDTH):
         words = min(WIDTH, llr.shape[1] - first)
         _take_words(llr, first, schedule.positions, space)
@@ -107,6 +129,9 @@ def _iterate(llr: Array, schedule: Schedule, space: _Space, messages: Array, wor
             row = messages[i, first:]
             for lane in range(words):
                 row[lane] = space.decisions[i] >> lane & 1
+        for decoder, i in np.ndindex(priors.shape[:2]):
+            for lane in range(words):
+                priors[decoder, i, first + lane] = space.llrs[decoder, i, _PRIOR // WIDTH, lane]
 
 
 @inline
@@ -164,7 +189,11 @@ def _plan(code: LinearCode, iterations: int, exact: int) -> Plan:
     if not turbo:
         return refused("it needs a turbo code")
     build = partial(TurboDecoder, code, iterations, exact)
-    return Plan("turbo", build, form=(turbo.positions, turbo.matching))
+    is_plain = turbo.matching.only_punctures and not code.concatenation
+    form = turbo.positions, turbo.matching
+    return Plan(
+        "turbo", build, form=form, gives_posterior=is_plain, gives_message_posterior=is_plain
+    )
 
 
 TURBO = Algorithm(

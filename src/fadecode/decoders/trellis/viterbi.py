@@ -14,36 +14,44 @@ from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.rate_recovery import RateRecovery
 from fadecode.decoders.search import Decoded
 from fadecode.decoders.trellis import bcjr
+from fadecode.decoders.trellis.posteriors import fill_posteriors
 from fadecode.decoders.trellis.sections import Sections, sections_of
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import inline, kernel, subroutine
 from fadecode.numerics.vectors import WIDTH, load, mask_bits, store
 
 
-class _Space(NamedTuple):
+class Space(NamedTuple):
     path_metrics: Array  # (2, states, lanes): before and after a step
     branch_metrics: Array  # (2^outputs, lanes)
     survivors: Array  # (steps, states): a bit a lane, for the better branch into each state
     traced: Array  # (2, lanes): each path's state and outputs, on the way back
+    gaps: Array  # (steps, states, lanes), or empty: by how much each odd branch is the worse
+
+    @classmethod
+    def empty(cls, sections: Sections, keeps_gaps: bool) -> "Space":
+        steps = sections.kind.size
+        states = sections.outputs.size // 2
+        return cls(
+            aligned((2, states, WIDTH), np.float32),
+            aligned((2**sections.output_count, WIDTH), np.float32),
+            np.empty((steps, states), np.uint16),
+            np.empty((2, WIDTH), np.uint32),
+            aligned((steps * keeps_gaps, states, WIDTH), np.float32),
+        )
 
 
 class Viterbi:
     def __init__(self, code: LinearCode) -> None:
         self._trellis = trellis = code.form(Trellis)
-        self._recovery = RateRecovery(code, trellis.matching, not code.concatenation)
+        self._recovery = RateRecovery(code, trellis.matching)
         self._sections = sections_of(trellis)
-        states = self._sections.outputs.size // 2
-        self._work = PerThread(
-            lambda: _Space(
-                aligned((2, states, WIDTH), np.float32),
-                aligned((2 ** len(trellis.generators), WIDTH), np.float32),
-                np.empty((trellis.steps, states), np.uint16),
-                np.empty((2, WIDTH), np.uint32),
-            )
-        )
+        self._work = PerThread(lambda: Space.empty(self._sections, keeps_gaps=False))
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         llr = self._recovery.llrs(bits, reliability)
+        if out.posterior.size or out.message_posterior.size:
+            fill_posteriors(self._trellis, llr, out)
         out.found.fill(1)
         out.work.fill(1)
         if self._trellis.is_tail_biting:
@@ -81,14 +89,14 @@ class Viterbi:
 
 
 @kernel
-def _viterbi(llr: Array, starts: Array, sections: Sections, space: _Space, metrics: Array) -> None:
+def _viterbi(llr: Array, starts: Array, sections: Sections, space: Space, metrics: Array) -> None:
     """The best path from each start back to it, as signs in place of the LLRs, and its metric."""
     for first in range(0, llr.shape[1], WIDTH):
         words = min(WIDTH, llr.shape[1] - first)
-        _open_states(0, space)
+        open_states(0, space)
         for lane in range(words):
             space.path_metrics[0, starts[first + lane], lane] = 0
-        _forward_pass(llr, first, sections, space)
+        forward_pass(llr, first, sections, space)
         for word in range(first, first + words):
             last_state, metrics[word] = _best_end(llr, word, starts[word], sections, space)
             space.traced[0, word - first] = last_state
@@ -96,24 +104,24 @@ def _viterbi(llr: Array, starts: Array, sections: Sections, space: _Space, metri
 
 
 @kernel
-def _metrics_from_anywhere(llr: Array, sections: Sections, space: _Space, metrics: Array) -> None:
+def _metrics_from_anywhere(llr: Array, sections: Sections, space: Space, metrics: Array) -> None:
     for first in range(0, llr.shape[1], WIDTH):
-        _open_states(sections.register_states, space)
-        _forward_pass(llr, first, sections, space)
+        open_states(sections.register_states, space)
+        forward_pass(llr, first, sections, space)
         for word in range(first, min(first + WIDTH, llr.shape[1])):
             for end in range(sections.register_states):
                 metrics[word, end] = _best_end(llr, word, end, sections, space)[1]
 
 
 @inline
-def _open_states(count: int, space: _Space) -> None:
+def open_states(count: int, space: Space) -> None:
     """A path may start in the first so many states."""
     for state in range(space.survivors.shape[1]):
         store(space.path_metrics, state * WIDTH, 0 if state < count else np.inf)
 
 
 @subroutine
-def _forward_pass(llr: Array, first: int, sections: Sections, space: _Space) -> None:
+def forward_pass(llr: Array, first: int, sections: Sections, space: Space) -> None:
     for step in range(len(space.survivors)):
         for output in range(sections.output_count):
             received = load(llr[step * sections.output_count + output], first)
@@ -123,7 +131,7 @@ def _forward_pass(llr: Array, first: int, sections: Sections, space: _Space) -> 
 
 
 @inline
-def _add_compare_select(step: int, sections: Sections, space: _Space) -> None:
+def _add_compare_select(step: int, sections: Sections, space: Space) -> None:
     old = space.path_metrics[step & 1]
     new = space.path_metrics[~step & 1]
     survivors = space.survivors[step]
@@ -132,25 +140,21 @@ def _add_compare_select(step: int, sections: Sections, space: _Space) -> None:
         even = load(old, offsets[state, 0]) + load(space.branch_metrics, offsets[state, 1])
         odd = load(old, offsets[state, 2]) + load(space.branch_metrics, offsets[state, 3])
         survivors[state] = mask_bits(odd < even)
+        if space.gaps.size:
+            store(space.gaps[step], state * WIDTH, odd - even)
         store(new, state * WIDTH, min(odd, even))
 
 
 @inline
 def _best_end(
-    llr: Array, word: int, register: int, sections: Sections, space: _Space
+    llr: Array, word: int, register: int, sections: Sections, space: Space
 ) -> tuple[int, np.float32]:
     """Of the last states that may end a word, the best once the parity bits are counted."""
-    steps, states = space.survivors.shape
-    first_parity = steps * sections.output_count
     best = register
     least = np.float32(np.inf)
     stride = 1 if sections.is_truncated else sections.register_states
-    for state in range(register, states, stride):
-        sums = state // sections.register_states
-        metric = space.path_metrics[steps & 1, state, word % WIDTH]
-        for j in range(len(llr) - first_parity):
-            value = llr[first_parity + j, word]
-            metric += max(value if sums >> j & 1 else -value, np.float32(0))
+    for state in range(register, space.survivors.shape[1], stride):
+        metric = end_metric(llr, word, state, sections, space)
         if metric < least:
             best = state
             least = metric
@@ -158,7 +162,19 @@ def _best_end(
 
 
 @inline
-def _trace_back(llr: Array, first: int, words: int, sections: Sections, space: _Space) -> None:
+def end_metric(llr: Array, word: int, state: int, sections: Sections, space: Space) -> np.float32:
+    steps = len(space.survivors)
+    first_parity = steps * sections.output_count
+    sums = state // sections.register_states
+    metric: np.float32 = space.path_metrics[steps & 1, state, word % WIDTH]
+    for j in range(len(llr) - first_parity):
+        value = llr[first_parity + j, word]
+        metric += max(value if sums >> j & 1 else -value, np.float32(0))
+    return metric
+
+
+@inline
+def _trace_back(llr: Array, first: int, words: int, sections: Sections, space: Space) -> None:
     """All words step back together, so that none waits for its own last look-up."""
     states = space.traced[0]
     outputs = space.traced[1]
