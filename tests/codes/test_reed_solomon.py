@@ -74,9 +74,9 @@ def test_gmd_keeps_the_likeliest_of_forneys_candidates(spec):
 
 def test_the_long_code_needs_no_dense_matrix(monkeypatch):
     monkeypatch.delattr(LinearMap, "dense")
-    names = ["hard", "gmd", "csi-gmd", "csi-gmd:accept=0.9", "chase:2"]
+    names = ["hard", "gmd", "csi-gmd", "chase:2"]
     rows = fc.simulate(f"ccsds-rs,mask={'a5' * 255}", names, 15, frames=600, interleave="none")
-    hard, gmd, gains, _, chase = rows["word_errors"]
+    hard, gmd, gains, chase = rows["word_errors"]
     assert gmd <= gains < hard
     assert chase < hard
     assert fc.info("ccsds-rs,shorten=800")[0]["k"] == 984

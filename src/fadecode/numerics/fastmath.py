@@ -7,9 +7,11 @@ import math
 from typing import Any
 
 import numba
+import numpy as np
 from numba.extending import overload
 from numpy import float32, int32
 
+from fadecode.arrays import Array
 from fadecode.numerics.jit import Scalar, inline
 
 _SQRT_HALF_BITS = 0x3F3504F3
@@ -73,3 +75,8 @@ def _by_width(exact: Any, fast: Any) -> None:
 
 _by_width(exp_minus_any, exp_minus)
 _by_width(minus_log_any, minus_log)
+
+
+def softplus(x: Array) -> Array:
+    """log(1 + exp(x)) of an array, several times as fast as NumPy's logaddexp."""
+    return np.asarray(np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))))

@@ -32,7 +32,7 @@ def convolutional(
     taps = 0 if feedback is None else _octal(feedback)
     generators = _generators([_octal(text) for text in octal], taps)
     memory = max(generators).bit_length() - 1
-    pattern = _in_sent_order(pattern, len(generators))
+    pattern = in_sent_order(pattern, len(generators))
     end = one_of("end", end, ["zeros", "tail-biting", "truncated"])
     tail = memory if end == "zeros" else 0
     fewest = memory if end == "tail-biting" else 1
@@ -57,7 +57,7 @@ def _octal(text: str) -> int:
     return int(text, 8)
 
 
-def _in_sent_order(pattern: str, outputs: int) -> str:
+def in_sent_order(pattern: str, outputs: int) -> str:
     """A puncturing matrix has a row for each generator, and a column for each step."""
     rows = re.split("[/;]", pattern)
     is_matrix = len(rows) == outputs and len(set(map(len, rows))) == 1

@@ -20,6 +20,7 @@ from fadecode.codes.structures.polynomial import (
 from fadecode.codes.structures.structure import Structure
 from fadecode.errors import InputError, hex_number, whole_number
 from fadecode.numerics.sparse import SparseRows
+from fadecode.specs import Entry, parsed
 
 _WIDEST_OUTER = 64
 
@@ -68,6 +69,15 @@ def crc(
     model = _named(name)
     code = crc_code(model, k)
     code.linear.definition = str(model)
+    return code
+
+
+def crc_of_any_length(text: str, k: int) -> Code:
+    """For a packet, whose lengths are too many to count the weights of each."""
+    with parsed("crc", f"crc:{text},k={k}", ["crc"]) as spec:
+        code = Entry("crc:NAME", "", crc).make(spec)
+    code.linear.trust_construction()
+    code.name = str(spec)
     return code
 
 
@@ -125,8 +135,7 @@ def crc_code(model: Model, length: str | int) -> Code:
     summed = [row[:-1] for row in crc_checks(model.polynomial, k)]
     turn = 7 if model.reflects_input else 0
     linear = _systematic([sorted(i ^ turn for i in summed[width - 1 - x]) for x in powers], k)
-    if linear.n > MAX_LENGTH:
-        linear.built = _distance(model.polynomial, linear.n)
+    linear.built = _distance(model.polynomial, linear.n)
     pairs = zip(powers.tolist(), weights.tolist(), strict=True)
     offset = [(start >> power ^ model.xorout >> weight) & 1 for power, weight in pairs]
     return Code(linear, mask=[0] * k + offset)

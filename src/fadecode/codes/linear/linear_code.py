@@ -35,6 +35,8 @@ class Concatenation(NamedTuple):
 class LinearCode:
     """Three maps over GF(2): from message to word, from word to syndrome, and back to message."""
 
+    has_matrices = True  # or else G and H must not be asked for
+
     def __init__(
         self, encoder: LinearMap, checker: LinearMap, reader: SparseRows, structure: Structure
     ) -> None:
@@ -192,6 +194,15 @@ class LinearCode:
             distance = next(weight for weight in range(1, self.n + 1) if counts[weight])
             return distance, distance
         return light_words.prove_distance(self.G, self.structure.distance)
+
+    def trust_construction(self) -> None:
+        """Spend no time on proving more of d than `built` says."""
+        vars(self)["structure"] = self.built
+        vars(self)["distance_bounds"] = self.built.distance, self.n - self.k + 1
+
+    def message_errors(self, words: Array, sent: Array, out: Array) -> Array:
+        """(k, lanes). Reading is linear, so it works on the difference, which replaces `words`."""
+        return self.reader.multiply(np.bitwise_xor(words, sent, out=words), out)
 
     def lightest_seen(self) -> int:
         """The least weight that a short search finds."""

@@ -36,10 +36,9 @@ def lte_turbo(size: str, *, n: str | None = None, rv: str | None = None) -> Line
     first = np.column_stack([3 * np.arange(k), 3 * np.arange(k) + 1])
     second = np.column_stack([3 * interleaver, 3 * np.arange(k) + 2])
     positions = np.concatenate([[first, second], tails], axis=1)
-    whole = RateMatching.whole(positions[0].size)
-    constituent = Trellis((_FEEDBACK, _PARITY), _MEMORY, k, "zeros", whole, _FEEDBACK)
-    rows = _equations(constituent, positions[0], length)
-    rows += _equations(constituent, positions[1], length + k)
+    register = constituent(k)
+    rows = _equations(register, positions[0], length)
+    rows += _equations(register, positions[1], length + k)
     ambiguity = (
         f"by itself this transmission does not fix all {k} bits; raise n, or decode it together "
         "with another, as in rv=0+2"
@@ -48,7 +47,7 @@ def lte_turbo(size: str, *, n: str | None = None, rv: str | None = None) -> Line
     code = from_equations(rows, length + 2 * k, sent.tolist(), message, ambiguity)
     is_whole = np.array_equal(sent, np.arange(length))
     mother = code if is_whole else from_equations(rows, length + 2 * k, range(length), message)
-    code.forms = [Turbo(constituent, positions, mother.encoder, RateMatching(sent, length))]
+    code.forms = [Turbo(register, positions, mother.encoder, RateMatching(sent, length))]
     return code
 
 
@@ -62,6 +61,11 @@ def _internal_interleaver(k: int) -> Array:
         )
     i = np.arange(k)
     return np.asarray((linear[row] * i + quadratic[row] * i * i) % k)
+
+
+def constituent(k: int) -> Trellis:
+    whole = RateMatching.whole(2 * (k + _MEMORY))
+    return Trellis((_FEEDBACK, _PARITY), _MEMORY, k, "zeros", whole, _FEEDBACK)
 
 
 def _equations(trellis: Trellis, positions: Array, first_state: int) -> list[list[int]]:

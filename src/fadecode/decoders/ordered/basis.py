@@ -12,6 +12,10 @@ from numpy import uint64
 from fadecode.numerics.buffers import aligned
 from fadecode.numerics.elimination import Ranking, System
 from fadecode.numerics.jit import Array, Scalar, inline
+from fadecode.numerics.vectors import full_like, load, mask_bits, ones_in_lanes
+
+_PLANES = 4
+_SAFELY = 1 - 1e-9  # so that no rounding makes a bound too high
 
 
 class MostReliableBasis(NamedTuple):
@@ -21,7 +25,8 @@ class MostReliableBasis(NamedTuple):
     pivot_at: Array
     byte_costs: Array  # (rows / 8, 256): of every pattern on each eight pivots
     kept_sums: Array  # running costs of the pivots that the first candidate keeps
-    pivot_sums: Array  # and of all pivots: the least that so many flips can cost
+    planes: Array  # (4, words): the bits of each pivot's cost, rounded down to 15 steps or fewer
+    step: Array  # (1,): the size of those
     cost: Array
     at: Array
     sums: Array
@@ -34,11 +39,12 @@ class MostReliableBasis(NamedTuple):
             return np.zeros(n + 8)
 
         return cls(
-            pivot_cost=floats(),
+            pivot_cost=floats()[: n - k],
             pivot_at=np.zeros(n, np.int64),
             byte_costs=np.zeros((-(-(n - k) // 8), 256)),
             kept_sums=floats(),
-            pivot_sums=floats()[: n - k + 1],
+            planes=np.zeros((_PLANES, words), uint64),
+            step=np.ones(1),
             cost=floats(),
             at=np.zeros(n, np.int64),
             sums=floats(),
@@ -70,7 +76,6 @@ def find_basis(ranking: Ranking, system: System, basis: MostReliableBasis) -> tu
             basis.pivot_at[row] = position
             flips: Scalar = np.int64(system.columns[row >> 6, n] >> uint64(row & 63)) & 1
             cost += value * flips
-            basis.pivot_sums[j - k + 1] = basis.pivot_sums[j - k] + value
             basis.kept_sums[kept + 1] = basis.kept_sums[kept] + value
             kept += 1 - flips
     for word in range(len(system.columns)):
@@ -79,14 +84,37 @@ def find_basis(ranking: Ranking, system: System, basis: MostReliableBasis) -> tu
 
 
 @inline
-def tabulate_pivots(basis: MostReliableBasis) -> None:
-    for row in range(basis.pivot_sums.size - 1):
+def tabulate_pivots(basis: MostReliableBasis, dearest: float) -> None:
+    """Costs from `dearest` on need not be told apart."""
+    largest = 0.0
+    for cost in basis.pivot_cost:
+        largest = max(largest, cost)
+    step = basis.step[0] = max(min(largest, dearest) / (2**_PLANES - 1), 1e-300)
+    for plane, word in np.ndindex(basis.planes.shape):
+        basis.planes[plane, word] = 0
+    for row in range(basis.pivot_cost.size):
+        steps = int(min(max(basis.pivot_cost[row] / step * _SAFELY, 0), 2**_PLANES - 1))
+        for plane in range(_PLANES):
+            basis.planes[plane, row >> 6] |= uint64(steps >> plane & 1) << uint64(row & 63)
         table = basis.byte_costs[row >> 3]
         known = 1 << (row & 7)
         cost = basis.pivot_cost[row]
         doubled = table[known:]
         for pattern in range(known):
             doubled[pattern] = table[pattern] + cost
+
+
+@inline
+def affordable(partial: Array, first: int, allowed: float, basis: MostReliableBasis) -> np.uint64:
+    """A bit for each of 8 basis bits from `first` on, unless its pivots surely cost too much."""
+    steps = full_like(partial, 0)
+    for word in range(partial.size):
+        pivots = load(basis.by_word[word], first) ^ partial[word]
+        own = full_like(partial, 0)
+        for plane in range(_PLANES - 1, -1, -1):
+            own = own + own + ones_in_lanes(pivots & basis.planes[plane, word])
+        steps = steps + own
+    return uint64(mask_bits(steps < int(min(allowed / basis.step[0], 1e9)) + 1))
 
 
 @inline

@@ -15,6 +15,7 @@ from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.ordered.basis import (
     MostReliableBasis,
+    affordable,
     find_basis,
     pivots_cost,
     tabulate_pivots,
@@ -32,8 +33,7 @@ from fadecode.numerics.elimination import (
     is_unbeatable,
     rank_lane,
 )
-from fadecode.numerics.jit import Array, inline, kernel, lowest_one, subroutine
-from fadecode.numerics.vectors import load, mask_bits, ones_in_lanes
+from fadecode.numerics.jit import Array, kernel, lowest_one, subroutine
 
 
 class _Limits(NamedTuple):
@@ -119,7 +119,7 @@ def _decode_ordered(
             if improved and is_unbeatable(ranking, trial.flipped, limits.distance):
                 break
             if size == 1:
-                tabulate_pivots(basis)
+                tabulate_pivots(basis, state.best)
             # To differ from the first candidate in d bits, this many more pivots must flip.
             floor = basis.kept_sums[min(max(limits.distance - wrong - size, 0), rows - wrong)]
             after = _reprocess(size, state, floor, basis, trial)
@@ -154,15 +154,14 @@ def _reprocess(
     depth = 0
     chosen[0] = 0
     spent[0] = 0.0
-    too_many = _too_many(basis, size, best)
     while depth >= 0 and left >= 0:
         first = chosen[depth]
         needed = size - depth
         if needed == 1:
             while first < k and spent[depth] + basis.cost[first] + floor < best:
-                # Nearly all candidates flip too many pivots to win, which a count shows at once.
-                ones = ones_in_lanes(load(basis.by_word, first) ^ partial[depth, 0])
-                light = uint64(mask_bits(ones < too_many) & (1 << min(k - first, 8)) - 1)
+                allowed = best - spent[depth] - basis.cost[first]
+                light = affordable(partial[depth], first, allowed, basis)
+                light &= uint64((1 << min(k - first, 8)) - 1)
                 while light:
                     last = first + lowest_one(light)
                     light = light & light - uint64(1)
@@ -171,7 +170,6 @@ def _reprocess(
                     if cost < best:
                         best = cost
                         chosen[depth] = last
-                        too_many = _too_many(basis, size, best)
                         for i in range(size):
                             trial.best[i] = chosen[i]
                 left = left - min(k - first, 8)
@@ -189,16 +187,6 @@ def _reprocess(
         depth -= 1
         chosen[max(depth, 0)] += 1
     return _State(best, left)
-
-
-@inline
-def _too_many(basis: MostReliableBasis, size: int, best: float) -> int:
-    """The fewest pivots that a set of `size` basis bits cannot afford to flip."""
-    count = 0
-    rows = basis.pivot_sums.size - 1
-    while count <= rows and basis.sums[size] + basis.pivot_sums[count] < best:
-        count += 1
-    return count
 
 
 @subroutine
@@ -219,7 +207,11 @@ def _mark(size: int, basis: MostReliableBasis, trial: _Pattern) -> None:
 
 
 CLAIMS = Claims(
-    diversity_order=full_diversity, fails_by_rank=True, finds_a_codeword=True, is_scale_free=True
+    diversity_order=full_diversity,
+    fills_fades=True,
+    fails_by_rank=True,
+    finds_a_codeword=True,
+    is_scale_free=True,
 )
 
 

@@ -67,8 +67,8 @@ class Confidence:
         """`as_in_c` asks for the sums that exported C can afford."""
         self._noise = log_density(code) + math.log((1 - present) / present) if present < 1 else None
         has_estimate = can_estimate(code) and not as_in_c
-        exact = exact_competitors(code)
         limit = _CHEAP_TRELLIS if has_estimate else _LARGEST_TRELLIS
+        exact = exact_competitors(code)
         self.is_exact = exact is not None and exact.branches <= limit
         self.caveat: str | None = None
         self.identity = ""  # exact sums give the verdicts that they always gave

@@ -16,6 +16,7 @@ _NEGLIGIBLE = 1e-9
 _HOPELESS = math.log(1e9)
 _MOST_ELIMINATION = 1 << 24
 _LONGEST = 1 << 15
+_FEW_CHECKS = 24  # with no more, light words are about as common as in a random code
 
 
 def can_estimate(code: LinearCode) -> bool:
@@ -27,16 +28,20 @@ class Estimate:
 
     def __init__(self, code: LinearCode) -> None:
         self._code = code
-        self._neighbours = Neighbours(code.H)
         is_binary = (code.inner or code).symbol_bits == 1
-        self._has_light_words = is_binary and code.n <= MAX_LENGTH
+        needs_light_words = is_binary and code.n - code.k > _FEW_CHECKS
+        self._has_light_words = needs_light_words and code.n <= MAX_LENGTH
         self.caveat = None
         if code.offers(Turbo):
             self.caveat = "may be too sure of a turbo code's word at a doubt under 1e-4"
-        elif is_binary and not self._has_light_words:
+        elif needs_light_words and not self._has_light_words:
             self.caveat = (
                 f"may be too sure on over {MAX_LENGTH} bits, where it lists no light words"
             )
+
+    @cached_property
+    def _neighbours(self) -> Neighbours:
+        return Neighbours(self._code.H)
 
     @cached_property
     def _light_words(self) -> LightWords | None:

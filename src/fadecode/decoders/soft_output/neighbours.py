@@ -18,6 +18,7 @@ from numpy import uint64
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.ordered.basis import (
     MostReliableBasis,
+    affordable,
     find_basis,
     pivots_cost,
     tabulate_pivots,
@@ -26,7 +27,6 @@ from fadecode.decoders.syndromes import Checks
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.elimination import Ranking, System, eliminate
 from fadecode.numerics.jit import Array, inline, kernel, lowest_one, subroutine
-from fadecode.numerics.vectors import full_like, load, mask_bits, ones_in_lanes
 
 _PATTERNS = 3000  # that a round may try
 _ROUND_FACTOR = 32
@@ -40,6 +40,7 @@ class _Tree(NamedTuple):
     odds: Array  # of flipping each basis bit
     descendants: Array  # the odds of all patterns whose top bit it is, but the bit alone
     pivot_odds: Array  # their pivots' mean odds
+    refund: Array  # (1,): the sum of the pivots' costs that are negative
     reached: Array  # (words,)
     by_bit: Array  # (n,), or empty: the odds of the codewords seen that change each bit
     # By depth:
@@ -63,6 +64,7 @@ def _space(n: int, k: int, words: int) -> _Space:
         odds=odds,
         descendants=descendants,
         pivot_odds=pivot_odds,
+        refund=np.zeros(1),
         reached=np.zeros(words, uint64),
         by_bit=np.zeros(0),
         chosen=np.zeros(_DEEPEST + 1, np.int64),
@@ -120,7 +122,10 @@ def _sum_up(
     for word in range(len(against)):
         eliminate(columns, orders[word], no_syndrome, 0, system)
         find_basis(Ranking(against[word], orders[word]), system, basis)
-        tabulate_pivots(basis)
+        tree.refund[0] = 0
+        for cost in basis.pivot_cost:
+            tree.refund[0] += min(cost, 0)
+        tabulate_pivots(basis, -math.log(negligible[word] / 100) - tree.refund[0])
         unseen = _weigh_basis(basis, tree)
         seen = 0.0
         threshold = unseen
@@ -167,7 +172,7 @@ def _explore(
     threshold: float, dearest: float, basis: MostReliableBasis, tree: _Tree
 ) -> tuple[float, float, int]:
     """Depth-first. Gives the odds seen and unseen, and the number of patterns tried."""
-    chosen, spent, weight, partial = tree[5:]
+    chosen, spent, weight, partial = tree[6:]
     k = tree.odds.size
     weight[0] = 1
     chosen[0] = 0
@@ -206,13 +211,14 @@ def _children(
     """The odds of the codewords that add one of the `count` weakest basis bits to a pattern."""
     spent = tree.spent[depth]
     partial = tree.partial[depth]
-    too_many = _too_many(basis.pivot_sums, dearest - spent - basis.cost[0])
     total = 0.0
-    for first in range(0, count if too_many else 0, 8):
-        ones = full_like(partial, 0)
-        for word in range(partial.size):
-            ones = ones + ones_in_lanes(load(basis.by_word[word], first) ^ partial[word])
-        light = uint64(mask_bits(ones < too_many) & (1 << min(count - first, 8)) - 1)
+    for first in range(0, count, 8):
+        allowed = dearest - spent - basis.cost[first] - tree.refund[0]
+        if allowed < 0:
+            break
+        light = affordable(partial, first, allowed, basis) & uint64(
+            (1 << min(count - first, 8)) - 1
+        )
         while light:
             bit = first + lowest_one(light)
             light &= light - uint64(1)
@@ -238,18 +244,3 @@ def _add_to_its_bits(
         while pivots:
             tree.by_bit[basis.pivot_at[64 * word + lowest_one(pivots)]] += odds
             pivots &= pivots - uint64(1)
-
-
-@inline
-def _too_many(least_costs: Array, allowed: float) -> int:
-    """So many pivots or more cost too much. The least costs fall at first, and then rise."""
-    low = 0
-    high = least_costs.size
-    while low < high:
-        middle = (low + high) // 2
-        is_rising = middle + 1 == least_costs.size or least_costs[middle + 1] >= least_costs[middle]
-        if is_rising and least_costs[middle] >= allowed:
-            high = middle
-        else:
-            low = middle + 1
-    return low

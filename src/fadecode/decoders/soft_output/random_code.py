@@ -10,7 +10,7 @@ import numpy as np
 
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.numerics.buffers import Buffer
-from fadecode.numerics.fastmath import exp_minus, minus_log
+from fadecode.numerics.fastmath import exp_minus, minus_log, softplus
 from fadecode.numerics.jit import Array, interleaved, kernel
 
 _TILE = 64
@@ -59,7 +59,7 @@ def random_competitors(code: LinearCode, against: Array) -> Array:
 def _against_symbols(against: Array, symbol_bits: int) -> Array:
     """The log-odds against changing each symbol, which stays only if all its bits do."""
     bits = against.reshape(-1, symbol_bits, against.shape[1]).astype(np.float64)
-    log_stays = np.minimum(-np.logaddexp(0, -bits).sum(axis=1), -1e-300)
+    log_stays = np.minimum(-softplus(-bits).sum(axis=1), -1e-300)
     return np.asarray(log_stays - np.log(-np.expm1(log_stays)))
 
 

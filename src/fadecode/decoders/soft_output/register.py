@@ -26,7 +26,7 @@ class _Register(NamedTuple):
 def _register(trellis: Trellis) -> _Register:
     states = 2**trellis.memory
     return _Register(
-        branches=bcjr.branches_of(trellis, _WIDTH),
+        branches=trellis.outputs,
         starts=states if trellis.is_tail_biting else 1,
         ends_anywhere=trellis.end == "truncated",
         alpha=aligned((2, states, _WIDTH), np.float64),

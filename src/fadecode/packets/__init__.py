@@ -1,0 +1,1 @@
+"""Packets: a transmitter described once, and the receiver that runs it backwards."""
