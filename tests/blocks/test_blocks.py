@@ -17,7 +17,7 @@ pmt = pytest.importorskip("pmt")
 
 from gnuradio import blocks, gr  # noqa: E402
 
-from fadecode.gnuradio import Decoder, Encoder  # noqa: E402
+from fadecode.gnuradio import Decoder, Encoder, PacketDecoder  # noqa: E402
 
 
 def source_of(values, tags=()):
@@ -192,3 +192,17 @@ def test_one_rssi_or_erasure_flag_a_span():
     block = Decoder("rs:7,3", "hard", inputs="erasures", gain_span=3)
     flags = np.array([1, 1, 1, 1, 0, 0, 0], np.uint8)
     assert through(block, np.repeat(flags, 3), flags).data() == [0] * 9
+
+
+def test_packets_come_out_as_pdus():
+    payloads = [b"first", b"second"]
+    soft = np.random.default_rng(0).normal(fc.packet("cc1101").encode(payloads) - 0.5, 0.1)
+    top, store = gr.top_block(), blocks.message_debug()
+    source, block = source_of(soft.astype(np.float32)), PacketDecoder("cc1101")
+    source.set_max_noutput_items(7)
+    top.connect(source, block)
+    top.msg_connect(block, "pdus", store, "store")
+    top.run()
+    found = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+    assert [payload.tobytes() for _, payload in found] == payloads
+    assert found[0][0]["position"] == 32

@@ -8,7 +8,8 @@ from fadecode.captures.blocks import Block, decoded_blocks, warm_up
 from fadecode.captures.calibrating import calibrated
 from fadecode.captures.fit import FitCheck
 from fadecode.captures.inputs import Inputs
-from fadecode.captures.live import LiveBlocks
+from fadecode.captures.live import live_blocks
+from fadecode.captures.packets import decode_packets
 from fadecode.captures.paths import check_paths
 from fadecode.captures.receiver import open_receiver
 from fadecode.captures.sinks import open_sink
@@ -23,12 +24,16 @@ from fadecode.link.conditions import Conditions
 from fadecode.modems.catalogue import ModemLike
 from fadecode.modems.modem import Modem
 from fadecode.notes import log
+from fadecode.packets.packet import Packet
 
 
 def decode_file(
-    code: str | Code,
-    decoder: catalogue.DecoderLike,
+    code: str | Code | None = None,
+    decoder: catalogue.DecoderLike | None = None,
     *,
+    packet: PathLike | Packet | None = None,
+    accept: float | None = None,
+    rejected: bool = False,
     bits: PathLike | None = None,
     llr: PathLike | None = None,
     soft: PathLike | None = None,
@@ -70,6 +75,9 @@ def decode_file(
     values and then its gains. `skip_bad_lines` logs a bad line, which otherwise ends the run.
     `format="jsonl"` writes a line a word, with its message, confidence, verdict and bits changed.
 
+    A `packet` takes the place of the code and the decoder. Each one in the stream whose confidence
+    reaches `accept` (0.99) is then written as a line of JSON; with `rejected`, so are the others.
+
     Gives how many words were clean, corrected and given up on. With `accept=` on the decoder, or
     a file for each word's `confidence` and verdict, it also gives those accepted and rejected.
 
@@ -78,7 +86,8 @@ def decode_file(
     >>> decode_file("spc:3", "ml", llr="llr.npy", out="decoded.txt")
     {'clean': 1, 'corrected': 1, 'given_up': 0}
     """
-    made = catalogue.decoder(decoder, code)
+    if (code is None) == (packet is None) or (code is None) != (decoder is None):
+        raise InputError("give a code and a decoder, or else a packet")
     link = Conditions.parse(modulation=modulation, channel="awgn", interleave=interleave)
     inputs = Inputs(
         bits=bits,
@@ -97,6 +106,18 @@ def decode_file(
         noise_var=noise_var,
         skip_bad_lines=skip_bad_lines,
     ).over_noise_floor()
+    if code is None or decoder is None:
+        unused = {"--samples": samples, "--confidence": confidence, "--calibrate": calibrate}
+        unused |= {"--messages or --data": output != "words", "--interleave": link.depth != 1}
+        unused |= {"--modulation": not link.modem.is_bpsk, "--skip-bad-lines": skip_bad_lines}
+        if given := [name for name, value in unused.items() if value]:
+            raise InputError(f"--packet takes no {given[0]}")
+        assert packet is not None
+        one_of("format", format or "jsonl", ["jsonl"])
+        return decode_packets(packet, inputs, link, accept, rejected, out)
+    if accept is not None or rejected:
+        raise InputError("--accept and --rejected go with --packet; give a decoder the key accept=")
+    made = catalogue.decoder(decoder, code)
     made = made if erasures is None else catalogue.with_erasures(made)
     output = _output(output, format, out)
     assesses = bool(made.spec.accept) or confidence is not None
@@ -114,8 +135,10 @@ def decode_file(
         if calibrate:
             made, receiver = calibrated(made, receiver)
         write = stack.enter_context(open_sink(receiver, output, out, confidence))
-        blocks = (LiveBlocks if receiver.feeds else decoded_blocks)(made, receiver, assesses)
+        blocks = (live_blocks if receiver.feeds else decoded_blocks)(made, receiver, assesses)
         counts = _decode_all(made, blocks, write, assesses)
+    if inputs.kind == "soft":
+        receiver.tracker.report(has_gains=gains is not None)
     names = ["clean", "corrected", "given_up", *["accepted", "rejected"] * assesses]
     return {name: counts[name] for name in names}
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.captures import length_header
+from fadecode.captures.packets import encode_packets
 from fadecode.captures.paths import check_paths
 from fadecode.captures.places import count_rows, located
 from fadecode.codes import catalogue
@@ -16,11 +17,13 @@ from fadecode.files.output import PathLike
 from fadecode.files.values import Values, open_bytes, open_values
 from fadecode.files.writers import open_writer
 from fadecode.link.layout import Layout
+from fadecode.packets.packet import Packet
 
 
 def encode_file(
-    code: str | Code,
+    code: str | Code | None = None,
     *,
+    packet: PathLike | Packet | None = None,
     messages: PathLike | None = None,
     data: PathLike | None = None,
     out: PathLike | None = None,
@@ -28,7 +31,8 @@ def encode_file(
     """Encode a file of k-bit `messages`, or the bytes of any file `data`; gives the word count.
 
     `data` gets a header that lets `decode_file` restore its length. "-" is stdin, and `out`
-    defaults to stdout.
+    defaults to stdout. With a `packet` in place of the code, `messages` has a payload a line, in
+    hexadecimal, and the bits on air are written as one stream.
 
     >>> import pathlib
     >>> _ = pathlib.Path("messages.txt").write_text("100\\n110\\n")
@@ -37,6 +41,10 @@ def encode_file(
     >>> pathlib.Path("words.txt").read_text().split()
     ['1001', '1100']
     """
+    if packet is not None and code is None and messages is not None and data is None:
+        return encode_packets(packet, messages, out)
+    if code is None or packet is not None:
+        raise InputError("give a code; or else a packet, with messages in hexadecimal")
     made = catalogue.code(code)
     source = messages if data is None else data
     if source is None or (messages is not None and data is not None):

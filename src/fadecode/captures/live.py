@@ -1,8 +1,9 @@
 """Decoding words as soon as their values have come, in constant memory."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import takewhile
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,12 +13,21 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
 from fadecode.notes import log
 
+_Block = TypeVar("_Block")
 
-class LiveBlocks:
-    def __init__(self, decoder: Decoder, receiver: Receiver, assesses: bool) -> None:
-        self._decoder = decoder
+
+def live_blocks(decoder: Decoder, receiver: Receiver, assesses: bool) -> Iterator[Block]:
+    for bits, reliability in LiveBlocks(receiver, receiver.words):
+        sizes = None if reliability is None else np.abs(reliability).astype(np.float64)
+        yield decode_block(decoder, bits, sizes, assesses)
+
+
+class LiveBlocks(Generic[_Block]):
+    """What `fetch` makes of each range of words."""
+
+    def __init__(self, receiver: Receiver, fetch: Callable[[int, int], _Block]) -> None:
         self._receiver = receiver
-        self._assesses = assesses
+        self._fetch = fetch
         layout = receiver.layout
         # So many words fill whole samples and whole blocks of the interleaver.
         self._unit = math.lcm(
@@ -26,7 +36,7 @@ class LiveBlocks:
         self._files = [file for file in receiver.files.values() if not file.is_live]
         self._sizes = [file.size for file in self._files]
 
-    def __iter__(self) -> Iterator[Block]:
+    def __iter__(self) -> Iterator[_Block]:
         feeds = self._receiver.feeds
         depth = self._receiver.layout.depth
         done = 0
@@ -40,7 +50,7 @@ class LiveBlocks:
             words = min([held, *self._sizes]) * self._receiver.per_value // self._receiver.code.n
             ready = words - words % (self._unit if is_open else depth)
             if ready > done:
-                yield from self._decoded(done, ready)
+                yield from self._fetched(done, ready)
                 done = ready
                 for feed in feeds:
                     feed.forget(self._values_in(done))
@@ -49,20 +59,19 @@ class LiveBlocks:
     def _values_in(self, words: int) -> int:
         return -(-words * self._receiver.code.n // self._receiver.per_value)
 
-    def _decoded(self, start: int, stop: int) -> Iterator[Block]:
+    def _fetched(self, start: int, stop: int) -> Iterator[_Block]:
         """A bad value is found by halving, so that the words before it still go out."""
         try:
-            bits, reliability = self._receiver.words(start, stop)
+            block = self._fetch(start, stop)
         except InputError as error:
             if stop - start <= self._unit:
                 self._complain(self._fault_before(self._values_in(stop)) or str(error))
                 return
             middle = start + max((stop - start) // (2 * self._unit), 1) * self._unit
-            yield from self._decoded(start, middle)
-            yield from self._decoded(middle, stop)
+            yield from self._fetched(start, middle)
+            yield from self._fetched(middle, stop)
         else:
-            sizes = None if reliability is None else np.abs(reliability).astype(np.float64)
-            yield decode_block(self._decoder, bits, sizes, self._assesses)
+            yield block
 
     def _fault_before(self, stop: float) -> str | None:
         """Of a line that could not be read. It is told once."""

@@ -29,6 +29,7 @@ from fadecode.link.reception import Reception
 from fadecode.modems.catalogue import modem
 from fadecode.modems.modem import Modem
 from fadecode.notes import log
+from fadecode.packets.packet import stream_of
 
 _SIGNED = "real gains are magnitudes (for decibels use --gains-db; save signed gains as complex)"
 
@@ -163,9 +164,7 @@ class Receiver:
             return bits, reliability
         if reliability is None:
             reliability = np.full(bits.shape, typical_log_odds(self.code.rate))
-        first, last = self._values(start, stop)
-        with located(first, 0, erasures=self.erasures):
-            flags = arrays.binary("erasures", self.erasures.fetch(first, last))
+        flags = self._flags(*self._values(start, stop))
         lost = self.layout.to_words(np.repeat(flags, self.per_value), start, stop - start)
         return bits, np.where(lost, 0, reliability)
 
@@ -203,6 +202,19 @@ class Receiver:
             gains = self._gains(first, last)
         in_words = partial(self.layout.to_words, first_word=start, count=stop - start)
         return in_words(values), None if gains is None else in_words(np.abs(gains))
+
+    def stream(self, start: int, stop: int) -> tuple[Array, Array | None]:
+        """For words of one bit: their values, positive for 0 and 0 if erased, and any gains."""
+        with located(start, 0, bits=self.main, llr=self.main, soft=self.main, gains=self.gains):
+            given = self._real(self.main.fetch(start, stop))
+            given = self.soft.llr(given) if self.soft else given
+            values, gains = stream_of(self.kind, given, self._gains(start, stop))
+        return values if self.erasures is None else values * (1 - self._flags(start, stop)), gains
+
+    def _flags(self, first: int, last: int) -> Array:
+        assert self.erasures is not None
+        with located(first, 0, erasures=self.erasures):
+            return arrays.binary("erasures", self.erasures.fetch(first, last))
 
     def _scaled(self, values: Array, gains: Array | None) -> Array:
         levels = self.tracker(values, gains)
@@ -292,9 +304,3 @@ def open_receiver(
         yield receiver
     if soft:
         soft.advise()
-    if inputs.kind == "soft" and receiver.tracker.scales:
-        least, most = receiver.tracker.scales
-        scale = (
-            f"{least:.3g} to {most:.3g}" if most > 1.1 * least else f"{(least * most) ** 0.5:.3g}"
-        )
-        log.info(f"scale {scale}: an LLR is that times the value{' and its gain' * bool(gains)}")

@@ -10,6 +10,7 @@ from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.reliability.calibration import supported_factor
 from fadecode.decoders.reliability.levels import Levels, fit_levels
 from fadecode.decoders.soft_output.syndrome_chance import SyndromeChance
+from fadecode.notes import log
 
 # In values:
 _WINDOW = 1 << 11  # that give the levels
@@ -30,7 +31,7 @@ class ScaleTracker:
         self._seen = 0
         self._next_check = 0
         self._factor = 1.0
-        self.scales: tuple[float, float] | None = None  # the least and the greatest so far
+        self._scales: tuple[float, float] | None = None  # the least and the greatest so far
 
     def look_ahead(self, values: Array, gains: Array | None) -> None:
         """Learn from a file's first words, backwards, as if they had come before it."""
@@ -48,9 +49,17 @@ class ScaleTracker:
             factors[word - first :] = self._factor
         self._llr = held[-self.memory :].copy()
         levels = Levels(levels.signal, levels.noise_var / factors)
-        if scales := [*levels.scale[values.any(axis=1), 0], *(self.scales or ())]:
-            self.scales = float(np.min(scales)), float(np.max(scales))
+        if scales := [*levels.scale[values.any(axis=1), 0], *(self._scales or ())]:
+            self._scales = float(np.min(scales)), float(np.max(scales))
         return levels
+
+    def report(self, has_gains: bool) -> None:
+        if self._scales:
+            least, most = self._scales
+            scale = (
+                f"{least:.3g} to {most:.3g}" if most > 1.1 * least else f"{(least + most) / 2:.3g}"
+            )
+            log.info(f"scale {scale}: an LLR is that times the value{' and its gain' * has_gains}")
 
     def _fit(self, values: Array, gains: Array | None) -> tuple[Levels, Array]:
         """The levels in Gaussian noise, and the LLRs that follow from them."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -23,9 +24,11 @@ from fadecode.files.packed import packing_of
 from fadecode.files.pipes import Pipe, is_pipe, open_pipe
 from fadecode.files.raw import RAW_TYPES
 from fadecode.files.sigmf_capture import is_sigmf
-from fadecode.files.text import split_selector
+from fadecode.files.text import HEAD_BYTES, opened, split_selector
 from fadecode.files.values import BIT_A_BYTE, Values, open_values
 from fadecode.notes import log
+
+_BITS = rb"[01\s]+"
 
 
 class Source(NamedTuple):
@@ -77,7 +80,7 @@ def open_sources(
         first = group[0]
         skips = inputs.skip_bad_lines and (is_pipe(first.path) or _may_be_text(first))
         pipe = feeds = None
-        if group[1:] or skips or (is_live and is_pipe(first.path)):
+        if group[1:] or skips or (is_live and is_pipe(first.path)) or _is_bit_text(first, word):
             pipe = stack.enter_context(open_pipe(first.path))
             feeds = _feeds(pipe, group, word.width, skips, has_partner=len(groups) > 1)
             if not feeds:
@@ -120,6 +123,19 @@ def _whole(
     return by_span(values, one.each, word.width, main) if one.each > 1 else values
 
 
+def _is_bit_text(one: _Input, word: Word) -> bool:
+    """A stream that has no words may have lines of any lengths, which no table has."""
+    if (
+        word.n > 1
+        or one.role != "bits"
+        or split_selector(one.source)[1]
+        or not os.path.isfile(one.path)
+    ):
+        return False
+    with opened(one.path) as file:
+        return re.fullmatch(_BITS, file.read(HEAD_BYTES)) is not None
+
+
 def _may_be_text(one: _Input) -> bool:
     return not one.type_name.startswith(("np", "mat", "sigmf")) and not is_sigmf(one.path)
 
@@ -147,8 +163,10 @@ def _feeds(
             pipe.wait()
         if max(pipe.pending[:2], default=2) <= 1:
             return raw_feeds(pipe, {roles[0]: RAW_TYPES["u8"]}, fewest)
+        if width == 1 and not (in_hex or skips) and re.fullmatch(_BITS, pipe.pending[:HEAD_BYTES]):
+            return [digit_feed(pipe, has_words=False)]
         if not (in_hex or skips) and _is_one_long_line(pipe, width):
-            return [digit_feed(pipe)]
+            return [digit_feed(pipe, has_words=True)]
     word = LineForm(roles, tuple(-(-width // one.each) for one in group), in_hex)
     return line_feeds(pipe, word, tuple(fewest.values()), skips, has_partner)
 

@@ -9,8 +9,15 @@ from fadecode.cli.options import option
 
 
 def decode(
-    code: o.Code,
-    decoder: Annotated[str, option("--decoder", "SPEC", "A decoder, such as flip.")],
+    code: o.OptionalCode = None,
+    decoder: Annotated[str | None, option("--decoder", "SPEC", "A decoder, such as flip.")] = None,
+    packet: o.Packet = None,
+    accept: Annotated[
+        float | None, option("--accept", "P", "The confidence that a packet needs; default 0.99.")
+    ] = None,
+    rejected: Annotated[
+        bool, option("--rejected", None, "Also print the packets that fall short of it.")
+    ] = False,
     bits: Annotated[str | None, option("--bits", "FILE", "Hard decisions.")] = None,
     llr: Annotated[str | None, option("--llr", "FILE", "LLRs, positive for 0.")] = None,
     soft: Annotated[
@@ -77,12 +84,16 @@ def decode(
     \b
     Example:
       fadecode decode --code spc:4 --decoder flip --bits bits.csv --gains gains.csv
+      fadecode decode --packet rs41 --soft sonde.f32
     """
     if messages and data:
         raise fc.InputError("give --messages or --data, not both")
     counts = fc.decode_file(
         code,
         decoder,
+        packet=packet,
+        accept=accept,
+        rejected=rejected,
         bits=bits,
         llr=llr,
         soft=soft,
@@ -106,8 +117,14 @@ def decode(
         llr_form=llr_form,
         opposite_sample_sign=opposite_sample_sign,
     )
+    if packet is not None:
+        print(
+            "fadecode: packets: {accepted} accepted, {rejected} rejected".format(**counts),
+            file=sys.stderr,
+        )
+        return
     summary = "{clean} clean, {corrected} corrected, {given_up} given up on".format(**counts)
     accepted = counts["clean"] + counts["corrected"]
-    rejected = counts.get("rejected", counts["given_up"])
-    verdicts = f"{accepted} accepted, {rejected} rejected"
-    print(f"fadecode: {accepted + rejected} words: {summary}; {verdicts}", file=sys.stderr)
+    others = counts.get("rejected", counts["given_up"])
+    verdicts = f"{accepted} accepted, {others} rejected"
+    print(f"fadecode: {accepted + others} words: {summary}; {verdicts}", file=sys.stderr)

@@ -8,9 +8,11 @@ from fadecode.cli.options import option
 
 
 def encode(
-    code: o.Code,
+    code: o.OptionalCode = None,
+    packet: o.Packet = None,
     messages: Annotated[
-        str | None, option("--messages", "FILE", "Message bits, k a word; - is stdin.")
+        str | None,
+        option("--messages", "FILE", "Message bits, k a word, or payloads in hex; - is stdin."),
     ] = None,
     data: Annotated[str | None, option("--data", "FILE", "Any file, as bytes; - is stdin.")] = None,
     out: Annotated[
@@ -23,4 +25,4 @@ def encode(
     Example:
       fadecode encode --code hamming:7,4 --data photo.jpg --out words.npy
     """
-    fc.encode_file(code, messages=messages, data=data, out=out)
+    fc.encode_file(code, packet=packet, messages=messages, data=data, out=out)

@@ -9,8 +9,9 @@ from fadecode.cli.options import option
 
 @o.link_flags()
 def require(
-    code: o.Codes,
-    decoder: o.Decoders,
+    code: o.OptionalCodes = None,
+    decoder: o.OptionalDecoders = None,
+    packet: o.Packets = None,
     wer: Annotated[float | None, option("--wer", "RATE", "The word error rate to meet.")] = None,
     ber: Annotated[float | None, option("--ber", "RATE", "The bit error rate to meet.")] = None,
     uer: Annotated[
@@ -36,6 +37,7 @@ def require(
     results = fc.require(
         code,
         decoder,
+        packet=packet,
         wer=wer,
         ber=ber,
         uer=uer,

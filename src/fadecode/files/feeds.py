@@ -94,8 +94,8 @@ def raw_feeds(pipe: Pipe, types: dict[str, RawType], counts: dict[str, int]) -> 
     return feeds
 
 
-def digit_feed(pipe: Pipe) -> Feed:
-    """One endless line of zeros and ones."""
+def digit_feed(pipe: Pipe, has_words: bool) -> Feed:
+    """Zeros and ones: one endless line, or any lines if they need not be words."""
     has_line_ended = False
 
     def read() -> bool:
@@ -103,13 +103,13 @@ def digit_feed(pipe: Pipe) -> Feed:
         if not pipe.pending and not pipe.has_ended:
             pipe.wait()
         data = pipe.take(len(pipe.pending))
+        data = data if has_words else re.sub(rb"[\s,]", b"", data)
         digits = b"" if has_line_ended else re.split(rb"[^01]", data, maxsplit=1)[0]
         feed.append(np.frombuffer(digits, np.uint8)[:, None] & 1, [])
         has_line_ended |= len(digits) < len(data)
         if data[len(digits) :].strip():
-            feed.faults[feed.end] = (
-                "line 1 is longer than a word, so nothing else may follow its bits"
-            )
+            too_long = "line 1 is longer than a word, so nothing else may follow its bits"
+            feed.faults[feed.end] = too_long if has_words else f"value {feed.end + 1} is no bit"
         return not (pipe.has_ended or feed.faults)
 
     feed = Feed(pipe.name, "text from line 1", 1, np.uint8, read)

@@ -12,14 +12,20 @@ _DECORATION = re.compile(r"0[xX]|\\x|[\s,;:_\"']")
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
-def parse_word(text: str, width: int) -> Array:
-    """(width,) bits. The digits may run on to a whole byte, and be grouped in any way."""
+def hex_digits(text: str) -> str:
+    """They may be grouped in any way."""
     groups = re.split(r"[\s,;:]+", text.strip(" \t,;"))
     if len(groups) > 2 and all(re.fullmatch("0[xX][0-9a-fA-F]{1,2}", x) for x in groups):
         text = "".join(group[2:].zfill(2) for group in groups)  # C drops a byte's leading zero
     digits = _DECORATION.sub("", text)
     if not re.fullmatch("[0-9a-fA-F]+", digits):
         raise InputError(f"{shown(text)} is not hexadecimal")
+    return digits
+
+
+def parse_word(text: str, width: int) -> Array:
+    """(width,) bits. The digits may run on to a whole byte."""
+    digits = hex_digits(text)
     if len(digits) not in (-(-width // 4), -(-width // 8) * 2):
         raise InputError(f"{width} bits take {-(-width // 4)} hex digits, not {len(digits)}")
     bits = np.unpackbits(np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8))

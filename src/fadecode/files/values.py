@@ -143,6 +143,14 @@ def open_bytes(source: PathLike) -> Iterator[Values]:
         )
 
 
+@contextlib.contextmanager
+def open_text(path: str) -> Iterator[str]:
+    """Of a file or a pipe. An InputError in the block is prefixed with its name."""
+    name = "standard input" if path == "-" else path
+    with contextlib.ExitStack() as stack, opened(_seekable(path, stack), name) as file:
+        yield read_text(file)
+
+
 def _seekable(path: str, stack: contextlib.ExitStack, pipe: Pipe | None = None) -> str:
     """A pipe is copied to disk, to learn its length before anything is written."""
     if not (

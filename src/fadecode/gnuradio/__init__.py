@@ -10,5 +10,6 @@ except ImportError as error:
 
 from fadecode.gnuradio.decoder import Decoder
 from fadecode.gnuradio.encoder import Encoder
+from fadecode.gnuradio.packets import PacketDecoder
 
-__all__ = ["Decoder", "Encoder"]
+__all__ = ["Decoder", "Encoder", "PacketDecoder"]

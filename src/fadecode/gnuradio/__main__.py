@@ -10,7 +10,7 @@ from fadecode.files.output import atomic_write
 if __name__ == "__main__":
     folder = Path(Config.hier_block_lib_dir)
     folder.mkdir(parents=True, exist_ok=True)
-    for name in ("fadecode_encoder.block.yml", "fadecode_decoder.block.yml"):
+    for name in (f"fadecode_{block}.block.yml" for block in ("encoder", "decoder", "packets")):
         with atomic_write(folder / name) as file:
             file.write(files("fadecode.gnuradio").joinpath(name).read_bytes())
-    print(f"The encoder and the decoder are in {folder}; Companion lists them under fadecode.")
+    print(f"The blocks are in {folder}; Companion lists them under fadecode.")

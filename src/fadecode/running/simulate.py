@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from fadecode.decoders.catalogue import Codes, Decoders, pairs, those_that_fit
+from fadecode.decoders.catalogue import Codes, Decoders, those_that_fit
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.reliability.correction import NO_CORRECTION
 from fadecode.errors import one_of, whole_number
@@ -16,10 +16,12 @@ from fadecode.files.output import PathLike
 from fadecode.link.conditions import Conditions, ebn0_points
 from fadecode.link.options import LinkOptions, with_link_options
 from fadecode.notes import log
+from fadecode.packets.packet import Packet
 from fadecode.reports.table import Results
 from fadecode.results import tally
 from fadecode.results.locking import locked
 from fadecode.running import executors
+from fadecode.running.cases import Packets, cases
 from fadecode.running.methods import METHODS, choose_methods
 from fadecode.running.stopping import Budget
 from fadecode.running.sweep import Sweep
@@ -30,10 +32,11 @@ _FEW_ERRORS = 30
 
 @with_link_options()
 def simulate(
-    code: Codes,
-    decoder: Decoders,
-    ebn0_db: ArrayLike,
+    code: Codes | Packet | None = None,
+    decoder: Decoders | None = None,
+    ebn0_db: ArrayLike = (),
     *,
+    packet: Packets | None = None,
     method: str = "plain",
     errors: float | None = None,
     precision: float | None = None,
@@ -50,10 +53,14 @@ def simulate(
 ) -> Results:
     """Measure error rates, with 95% intervals, for every code, decoder and Eb/N0 (dB).
 
+    A `packet` takes the place of a code. Its decoder is "soft" (the default), "csi" or "hard". Its
+    position is known, and a word is a whole payload.
+
     The link: `noise` is "gauss", "bursts:.." or "trace:..".
     `interleave` is "ideal", "none" or a depth in words. The gain estimate is perfect,
     or has the error variance `csi_error`, or comes from `pilots` free pilots a fade, or from
-    a real pilot every `pilot_spacing` symbols.
+    a real pilot every `pilot_spacing` symbols. With `hops`, a word meets so many independent fades,
+    and bit i is in hop i mod `hops`, or in a row if `interleave` is "none".
 
     A point stops at `errors` word errors (100), or at a `precision`, the relative half-width of
     the interval (0.1 for the `method` "importance", and for "auto", which takes the quicker of
@@ -76,7 +83,7 @@ def simulate(
         budget = replace(budget, measure=tally.UNDETECTED)
     points = ebn0_points(ebn0_db)
     seed = checked_seed(seed)
-    decoders = pairs(code, decoder)
+    decoders = cases(code, decoder, packet, conditions)
     if method == "importance":
         decoders = those_that_fit(partial(_sampled, one, conditions) for one in decoders)
     with contextlib.ExitStack() as stack:
