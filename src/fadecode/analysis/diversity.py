@@ -6,15 +6,16 @@ from typing import Unpack
 
 from fadecode.analysis.probe import DEFAULT_MAX_FRAMES, Probe, Reading
 from fadecode.analysis.theory import labelled
-from fadecode.decoders.catalogue import Codes, Decoders, pairs
+from fadecode.decoders.catalogue import Codes, Decoders
 from fadecode.decoders.decoder import Decoder
 from fadecode.errors import InputError
-from fadecode.formulas.order import predicted_order
+from fadecode.formulas.order import better_assignment, predicted_order
 from fadecode.link.conditions import MAX_EBN0_DB, Conditions
 from fadecode.link.options import LinkOptions, with_link_options
 from fadecode.reports.table import Results
 from fadecode.results.point import Row
 from fadecode.running import executors
+from fadecode.running.cases import cases
 
 _DRIFT = 0.02  # two slopes in a row agree if they differ by this share, plus their error
 _FLAT = 0.1
@@ -67,7 +68,7 @@ def diversity(
         raise InputError(
             "without fading the slope grows for ever; diversity needs a fading channel"
         )
-    decoders = pairs(code, decoder)
+    decoders = cases(code, decoder, None, link)
     with executors.pool(workers, None, None) as pool:
         probe = Probe.parse(link, method, max_frames, seed, pool)
         return Results([_row(one, probe) for one in decoders])
@@ -81,6 +82,7 @@ def _row(decoder: Decoder, probe: Probe) -> Row:
         "diversity_high": slope and max(slope.value + slope.error, 0.0),
         "predicted": predicted_order(decoder, probe.link),
         "status": status,
+        "note": better_assignment(decoder, probe.link),
         "floor_wer": slope.last.rate if slope and status == "floor" else None,
         "from_db": slope and slope.first.ebn0_db,
         "to_db": slope and slope.last.ebn0_db,

@@ -17,6 +17,9 @@ def bound(
     receiver: Annotated[
         str, option("--receiver", "soft|csi|hard", "LLRs (default), bits and gains, or bits alone.")
     ] = "soft",
+    hops: Annotated[
+        int | None, option("--hops", "L", "A word meets L fades; give the outage probability.")
+    ] = None,
     table_format: o.Format = o.TableFormat.table,
     wide: o.Wide = False,
 ) -> None:
@@ -27,5 +30,7 @@ def bound(
       fadecode bound --n 128 --k 64 --ebn0 4:1:10 --receiver csi
     """
     o.show(
-        fc.bound(n, k, o.sweep_values(ebn0), channel=channel, receiver=receiver), table_format, wide
+        fc.bound(n, k, o.sweep_values(ebn0), channel=channel, receiver=receiver, hops=hops),
+        table_format,
+        wide,
     )

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadecode.channels.distributions import RAYLEIGH, Nakagami
+from fadecode.channels.distributions import RAYLEIGH, Distribution, Nakagami
 from fadecode.codes.code import Code
+from fadecode.codes.distance.weights import span
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.plan import Guarantee
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.errors import InputError
-from fadecode.formulas import bounds
+from fadecode.formulas import bounds, hops
 from fadecode.formulas.bit_channel import BitChannel, receiver_of
 from fadecode.formulas.snr import Snr
 from fadecode.formulas.symbols import fade_error_rate
@@ -70,6 +71,8 @@ def exact(
 ) -> Rates:
     """From what a results file keeps of a code and a plan."""
     search = _search(decoder, guarantee, link)
+    if link.hops and link.hops < params.n:
+        return _on_hops(params, search, link, ebn0_db)
     if search == "hard" and params.symbol_bits > 1 and link.depth == 1:
         return _hard_on_whole_fades(params, link, ebn0_db)
     snr = symbol_snr(params, link, ebn0_db)
@@ -90,6 +93,30 @@ def exact(
     has_ber = params.is_spc and params.message_first
     wer = min(1.0, bit.word_error_rate(n, params.d - 1))
     return Rates(wer, bit.spc_bit_error_rate(n) if has_ber else None)
+
+
+def hop_fading(link: Conditions) -> Distribution:
+    if not (link.channel.fading and link.knows_gains and link.is_gaussian):
+        raise NoFormula("for hops, but with known gains of a known distribution in Gaussian noise")
+    return link.channel.fading
+
+
+def _on_hops(params: CodeParameters, search: str, link: Conditions, ebn0_db: float) -> Rates:
+    hop_of = link.hop_of_each_bit(params.n)
+    is_by_bits = link.modem.is_binary or link.modem.bits_per_symbol == 1
+    if hop_of is None or search != "hard" or params.symbol_bits > 1 or not is_by_bits:
+        raise NoFormula("on hops but for hard and for the union bound of ml, on a binary code")
+    snr = 1 / link.noise_var(params.k / params.n, ebn0_db)
+    t = (params.d - 1) // 2
+    return Rates(hops.more_errors_than(t, hop_fading(link), link.modem, snr, np.bincount(hop_of)))
+
+
+def outage(params: CodeParameters, receiver: str, link: Conditions, ebn0_db: float) -> float:
+    if not link.hops or (receiver == "soft" and not link.modem.is_binary):
+        raise NoFormula(f"for the outage of {link.modem.name} with soft values")
+    rate = params.k / params.n
+    snr = 1 / link.noise_var(rate, ebn0_db)
+    return hops.outage(hop_fading(link), link.modem, snr, receiver, link.hops, rate)
 
 
 def bit_channel(
@@ -115,6 +142,12 @@ def union_bound(decoder: Decoder, link: Conditions, ebn0_db: float) -> float:
     """An upper bound on the WER of maximum likelihood, from soft values or from gains."""
     code = decoder.code
     params = CodeParameters.of(code)
+    hop_of = link.hop_of_each_bit(code.n)
+    if hop_of is not None and link.bits_a_fade(code.n) > 1:
+        if decoder.reliability != "soft" or not link.modem.is_binary or code.n << code.k > 1 << 25:
+            raise NoFormula("on hops for ml, but with soft values of BPSK or QPSK on a small code")
+        snr = 10 ** (ebn0_db / 10) * code.rate
+        return hops.union_bound(span(code.G)[1:], hop_of, hop_fading(link), snr)
     counts = code.weight_distribution
     bit = matched_bit_channel(params, receiver_of(decoder.reliability), link, ebn0_db)
     if counts is None:
@@ -133,7 +166,7 @@ def paper_bound(decoder: Decoder, link: Conditions, ebn0_db: float) -> float | N
     guarantee = decoder.plan.claims.guarantee
     if not (link.modem.is_bpsk and _is_rayleigh(link) and link.knows_gains and link.is_gaussian):
         return None
-    if params.symbol_bits > 1:
+    if params.symbol_bits > 1 or link.bits_a_fade(params.n) > 1:
         return None
     g = symbol_snr(params, link, ebn0_db).background
     if Guarantee.LIKELIEST in guarantee and decoder.reliability == "soft":

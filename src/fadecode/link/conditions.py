@@ -1,17 +1,18 @@
 """The link's options, checked together: modulation, channel, interleaving, gain estimate."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fadecode.arrays import Array
 from fadecode.channels import catalogue
 from fadecode.channels.channel import Channel
 from fadecode.channels.interleaver import MAX_SPAN, Interleaver
 from fadecode.channels.noise import GAUSSIAN, Noise, noise_from
-from fadecode.errors import InputError, real_number, whole_number
+from fadecode.errors import InputError, one_of, real_number, whole_number
 from fadecode.link.options import OPTIONS, LinkOptions
 from fadecode.link.pilots import TAPS, Pilots, check_spacing, pilots_for
 from fadecode.modems.catalogue import modem
@@ -20,6 +21,7 @@ from fadecode.notes import log
 
 MAX_EBN0_DB = 200
 MAX_POINTS = 10_000
+_MOST_HOPS = 1024
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Conditions:
     csi_error: float
     pilots: int | None
     pilot_spacing: int | None
+    hops: int | None = None  # then the depth is 1
+    deals_bits: bool = False  # to the hops in turn; or else each hop takes bits in a row
 
     @classmethod
     def parse(cls, **link: Unpack[LinkOptions]) -> "Conditions":
@@ -44,6 +48,8 @@ class Conditions:
             )
         made = catalogue.channel(given["channel"])
         sender = modem(given["modulation"])
+        if given["hops"] is not None:
+            return cls._with_hops(given, made)
         if str(given["interleave"]).strip().lower() == "ideal":
             if made.array.rx > 1 and made.recorded is not None and (csi_error or pilots):
                 raise InputError(
@@ -73,13 +79,50 @@ class Conditions:
             spacing,
         )
 
+    @classmethod
+    def _with_hops(cls, given: dict[str, Any], made: Channel) -> "Conditions":
+        hops = whole_number("hops", given["hops"], 1, _MOST_HOPS)
+        one_fade = made.without_memory() or made
+        if one_fade.is_steady or not one_fade.memoryless:
+            raise InputError(
+                f"each hop is one independent fade, which {made.name} does not give; name fading "
+                "with no block= or doppler="
+            )
+        interleave = str(given["interleave"] or "ideal").strip().lower()
+        deals_bits = one_of("interleave, with hops,", interleave, ["ideal", "none"]) == "ideal"
+        unhopped: Any = given | {"hops": None, "channel": one_fade, "interleave": "none"}
+        link = cls.parse(**unhopped)
+        if made.array.tx > 1 and not link.knows_gains:
+            raise InputError("with hops, two transmit antennas need known gains")
+        return replace(link, hops=hops, deals_bits=deals_bits)
+
+    def hop_of_each_bit(self, n: int) -> Array | None:
+        """Of a word as it is sent."""
+        if self.hops is None:
+            return None
+        m = self.modem.bits_per_symbol
+        if self.hops > n or (m > 1 and n % (self.hops * m)):
+            raise InputError(
+                f"{n} bits do not fill {self.hops} hops of whole {self.modem.name} symbols"
+            )
+        return np.arange(n) % self.hops if self.deals_bits else np.arange(n) * self.hops // n
+
+    def sliding_note(self, n: int) -> str | None:
+        block = self.channel.block_length * self.modem.bits_per_symbol
+        if self.channel.block_length == 1 or self.depth != 1 or not (n % block and block % n):
+            return None
+        return (
+            f"blocks of {block} bits do not divide a word of {n}, so they slide across the words. "
+            "To give each word the same few fades, use --hops"
+        )
+
     @property
     def knows_gains(self) -> bool:
         return not self.csi_error and self.pilots is None and self.pilot_spacing is None
 
     @property
     def memoryless(self) -> bool:
-        return self.channel.memoryless and self.noise.memoryless
+        return self.channel.memoryless and self.noise.memoryless and not self.hops
 
     @property
     def bits_are_alike(self) -> bool:
@@ -100,10 +143,13 @@ class Conditions:
         """Options at their defaults add nothing, so that older files keep their identities."""
         first = self.modem.identity, self.channel.identity, self.depth, self.csi_error, self.pilots
         later = [self.pilot_spacing, None if self.is_gaussian else self.noise.identity]
+        later += [self.hops and f"{self.hops} hops, {self.deals_bits}"]
         return (*first, *filter(None, later))
 
     def bits_a_fade(self, n: int) -> float:
         """The most bits of one word that may share a fade."""
+        if self.hops:
+            return math.ceil(n / self.hops)
         span = self.channel.fade_symbols * self.modem.bits_per_symbol
         return 1 if self.depth is None else min(n, np.ceil(span / self.depth))
 
@@ -146,15 +192,17 @@ class Conditions:
 
     def labels(self, n: int) -> dict[str, str | float | None]:
         """The link's columns in a table."""
+        depth = None if self.deals_bits else self.depth
         return {
             "modulation": self.modem.name,
             "channel": self.channel.name,
             "noise": None if self.is_gaussian else self.noise.name,
-            "interleave": {None: "ideal", 1: "none"}.get(self.depth, str(self.depth)),
+            "interleave": {None: "ideal", 1: "none"}.get(depth, str(depth)),
             "latency_bits": None if self.depth is None else Interleaver(n, self.depth).latency_bits,
             "csi_error": self.csi_error or None,
             "pilots": self.pilots,
             "pilot_spacing": self.pilot_spacing,
+            "hops": self.hops,
         }
 
 

@@ -32,7 +32,12 @@ class Link:
     """A code on its conditions, at one Eb/N0."""
 
     def __init__(self, code: Code, conditions: Conditions, ebn0_db: float) -> None:
-        self.as_sent = code
+        hop_of = conditions.hop_of_each_bit(code.n)
+        self.as_sent = code  # in the order of time, which is hop by hop
+        self._hop_symbols = None
+        if hop_of is not None:
+            self.as_sent = code.rearranged(np.argsort(hop_of, kind="stable"), None)
+            self._hop_symbols = np.bincount(hop_of) // conditions.modem.bits_per_symbol
         self.code = code.linear  # all words here are its own
         self.conditions = conditions
         self.ebn0_db = ebn0_db
@@ -53,15 +58,22 @@ class Link:
         _spread_bits(stream.words(_DRAWS(k * lanes // 64)), messages.reshape(-1).view(np.uint64))
         return self.code.encoder.multiply(messages, _SENT(n, lanes))
 
-    def transmit(self, stream: Stream, words: Array, wanted: Set[str]) -> Reception:
-        """Only the `wanted` reliabilities may be asked for; they do not change what is drawn."""
+    def transmit(
+        self, stream: Stream, words: Array, wanted: Set[str], hop_gains: Array | None = None
+    ) -> Reception:
+        """Only the `wanted` reliabilities may be asked for; they do not change what is drawn.
+
+        `hop_gains`, (lanes, hops), take the place of those that it would draw.
+        """
         if self.conditions.bits_are_alike:
-            return self._transmit(stream, words, wanted)
-        reception = self._transmit(stream, self.as_sent.to_sent(words), wanted)
+            return self._transmit(stream, words, wanted, hop_gains)
+        reception = self._transmit(stream, self.as_sent.to_sent(words), wanted, hop_gains)
         reception.views = {name: self.as_sent.to_linear(*reception.inputs(name)) for name in wanted}
         return reception
 
-    def _transmit(self, stream: Stream, sent: Array, wanted: Set[str]) -> Reception:
+    def _transmit(
+        self, stream: Stream, sent: Array, wanted: Set[str], hop_gains: Array | None
+    ) -> Reception:
         modem = self.conditions.modem
         depth = self.conditions.depth
         m = modem.bits_per_symbol
@@ -72,7 +84,10 @@ class Link:
         if self._is_unfaded and wanted <= {"none", "soft"}:
             sizes = _SIZES(*shape) if "soft" in wanted else NO_RELIABILITY
             return self._detect(stream, sent, NOTHING, NOTHING, sizes)
-        fades = draw_fades(self.conditions, self.noise_var, stream, len(symbols), symbols.start)
+        if self._hop_symbols is None:
+            fades = draw_fades(self.conditions, self.noise_var, stream, len(symbols), symbols.start)
+        else:
+            fades = self._hop_fades(stream, np.tile(self._hop_symbols, shape[1]), hop_gains)
         hits = self.conditions.noise.interference(stream, modem.axes, symbols, self.noise_var)
         if fades.whitening is not None:
             np.multiply(fades.known, fades.whitening, out=fades.known)
@@ -88,6 +103,17 @@ class Link:
         if fades.whitening is not None:
             signal *= fades.whitening if modem.is_coherent else fades.whitening**2
         return Reception(modem, arrangement, signal, fades.known, self.noise_var + self.error)
+
+    def _hop_fades(self, stream: Stream, symbols: Array, gains: Array | None) -> Fades:
+        """Each is held for so many symbols."""
+        if gains is None:
+            drawn = draw_fades(self.conditions, self.noise_var, stream, symbols.size, 0)
+        else:
+            drawn = Fades(gains.reshape(-1), NOTHING, gains.reshape(-1))
+        known = np.repeat(drawn.known, symbols)
+        if not drawn.imaginary.size:
+            return Fades(known, NOTHING, known)
+        return Fades(np.repeat(drawn.real, symbols), np.repeat(drawn.imaginary, symbols), known)
 
     def _symbols(self, stream: Stream, count: int) -> range:
         """A chunk starts anywhere that a block of words could, in a link that began at 0."""

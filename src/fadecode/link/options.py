@@ -70,6 +70,10 @@ class LinkOptions(TypedDict, total=False):
         int | None,
         Option(None, int, "D", "Send a pilot every D symbols, charged to Eb/N0.", "a pilot in {}"),
     ]
+    hops: Annotated[
+        int | None,
+        Option(None, int, "L", "A word meets L fades; bit i is in hop i mod L.", "{} hops"),
+    ]
 
 
 OPTIONS: dict[str, Option] = {

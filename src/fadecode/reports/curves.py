@@ -80,18 +80,16 @@ def bounds_for(curves: list[Curve]) -> dict[str, tuple[Array, Array, Array]]:
         with contextlib.suppress(InputError):
             conditions = Conditions.parse(**dict(zip(OPTIONS, link, strict=True)))
             params = first.point.params
-            rows = [
-                limits(rates.matched_bit_channel(params, receiver, conditions, x), *size)
-                for x in grid
-            ]
-            label = "({},{}), {}".format(*size, receiver) + f", {conditions.channel.name}" * (
-                len({key[2:] for key in spans}) > 1
-            )
-            found[label] = (
-                grid,
-                np.array([r.converse for r in rows]),
-                np.array([r.rcu for r in rows]),
-            )
+            label = "({},{}), {}".format(*size, receiver)
+            label += f", {conditions.channel.name}" * (len({key[2:] for key in spans}) > 1)
+            if conditions.hops:
+                outage = np.array([rates.outage(params, receiver, conditions, x) for x in grid])
+                found[f"outage: {label}"] = grid, outage, outage
+                continue
+            channels = (rates.matched_bit_channel(params, receiver, conditions, x) for x in grid)
+            rows = [limits(one, *size) for one in channels]
+            low, high = np.array([(row.converse, row.rcu) for row in rows]).T
+            found[f"converse to RCU: {label}"] = grid, low, high
     if not found:
         raise InputError(
             "bounds need points simulated here, whose bits fade independently in a known way"

@@ -15,7 +15,7 @@ from fadecode.results.tally import Tally
 
 Row = dict[str, Any]
 LABELS = ("code", "decoder", "modulation", "channel", "interleave", "method")
-SETTINGS = ("ebn0_db", "csi_error", "pilots", "pilot_spacing", "latency_bits", "noise")
+SETTINGS = ("ebn0_db", "csi_error", "pilots", "pilot_spacing", "latency_bits", "noise", "hops")
 NOTES = ("d_min_note", "decoder_note")
 _COUNT_NAMES = ("word_errors", "frame_errors", "bit_errors", "rejected", "undetected_errors")
 _LEAST_EFFECTIVE_SIZE = 50

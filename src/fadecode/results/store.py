@@ -26,7 +26,13 @@ from fadecode.results.proposals import restored, stored
 from fadecode.results.tally import Tally
 
 FORMAT_VERSION = 4
-_SINCE_FORMAT = {"noise": 3, "decoder_note": 3, "trace_note": 3, "work": 4}  # of later columns
+_SINCE_FORMAT = {
+    "noise": 3,
+    "decoder_note": 3,
+    "trace_note": 3,
+    "work": 4,
+    "hops": 4,
+}  # of later columns
 _MARK = "fadecode_format"
 _HEADER = re.compile(rf'^.*?([,;\t|])[" ]*{_MARK}\b', re.M | re.I)
 _LONGEST_CELL = 1 << 26

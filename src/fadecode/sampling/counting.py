@@ -50,9 +50,8 @@ def _frame_errors(
     errors = _ERRORS(3, lanes)
     k = code.k if code.is_systematic else 0
     _compare(out.words, sent, code.message_first_order, k, out.found, _WORK(_TILE), errors)
-    if not k:  # reading the message is linear, so it can be read off the difference of the words
-        difference = np.bitwise_xor(out.words, sent, out=out.words)
-        _count_ones(code.reader.multiply(difference, _MESSAGES(code.k, lanes)), errors[1])
+    if not k:
+        _count_ones(code.message_errors(out.words, sent, _MESSAGES(code.k, lanes)), errors[1])
     return errors, out.work
 
 

@@ -5,6 +5,7 @@ from fadecode.errors import InputError
 from fadecode.formulas import rates
 from fadecode.link.conditions import Conditions
 from fadecode.sampling import shared_fades
+from fadecode.sampling.hops import MOST_HOPS, Hops
 from fadecode.sampling.sampler import Sampler
 from fadecode.sampling.symbol_sampler import SymbolSampler
 from fadecode.sampling.table_sampler import TableSampler
@@ -20,7 +21,7 @@ def sampler_for(decoder: Decoder, link: Conditions) -> type[Sampler]:
 def is_trusted(decoder: Decoder, link: Conditions) -> bool:
     """Whether a sampler covers the link, and can find the ways in which the decoder fails."""
     found = _choose(decoder, link)
-    return found is TableSampler or (
+    return found in (TableSampler, Hops) or (
         decoder.plan.claims.fails_by_rank and not isinstance(found, str)
     )
 
@@ -28,6 +29,12 @@ def is_trusted(decoder: Decoder, link: Conditions) -> bool:
 def _choose(decoder: Decoder, link: Conditions) -> type[Sampler] | str:
     channel = link.channel
     modem = link.modem
+    if link.hops:
+        if channel.fading and link.knows_gains and link.noise.memoryless and link.hops <= MOST_HOPS:
+            return Hops
+        return f"covers up to {MOST_HOPS} hops of a known distribution, with known gains"
+    if not decoder.code.linear.has_matrices:
+        return "covers a packet only on hops"
     try:
         rates.symbol_snr(rates.CodeParameters.of(decoder.code), link, 0)
         if modem.is_binary or decoder.reliability != "soft":
