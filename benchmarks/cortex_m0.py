@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -66,9 +67,35 @@ class Board:
         return list(self._core.mem_read(_RAM + argument * _ARRAY_BYTES, size))
 
     def instructions(self, bits, reliability):
-        seen = []
-        hook = self._core.hook_add(unicorn.UC_HOOK_CODE, lambda *_: seen.append(None))
+        """Counted a block at a time. In Thumb, only a call takes four bytes."""
+        seen = Counter()
+        hook = self._core.hook_add(
+            unicorn.UC_HOOK_BLOCK, lambda _, at, size, __: seen.update([(at, size)])
+        )
         self._core.ctl_flush_tb()
         self.decode(bits, reliability)
         self._core.hook_del(hook)
-        return len(seen)
+        return sum(count * self._instructions_in(*block) for block, count in seen.items())
+
+    def _instructions_in(self, at, size):
+        halves = np.frombuffer(self._core.mem_read(at, size), "<u2")
+        return halves.size - int(np.count_nonzero(halves >> 11 == 0b11110) > 0)
+
+    def most_instructions(self, code):
+        """Over clean words, words with a few errors and noise, with reliabilities of many kinds."""
+        rng = np.random.default_rng(0)
+        falling = np.linspace(255, 1, code.n).astype(int)
+        t = (code.d_min - 1) // 2 * code.linear.symbol_bits
+        counts = []
+        for errors in (1, t, max(t // code.linear.symbol_bits, 1), code.n // 2, code.n // 2):
+            for reliability in (
+                rng.integers(0, 256, code.n),
+                falling,
+                falling * 0 + 9,
+                falling // 128,
+            ):
+                sent = code.encode(rng.integers(0, 2, code.k))
+                wrong = np.isin(np.arange(code.n), [code.n - 1, *rng.permutation(code.n)][:errors])
+                counts.append(self.instructions(np.packbits(sent ^ wrong), reliability))
+                counts.append(self.instructions(np.packbits(sent ^ wrong), reliability * ~wrong))
+        return max(counts)

@@ -139,7 +139,7 @@ def test_gcc_has_no_warning_and_finds_the_stated_tables(spec, name):
     tables = [
         line.split()[3]
         for line in Path("code.c").read_text().splitlines()
-        if line.startswith("static const")
+        if line.startswith("static const") and " = " in line
     ]
     total = "".join(f"sizeof {table.partition('[')[0]} + " for table in tables)
     check = f'#include "code.c"\n_Static_assert({total}0 == {row["table_bytes"]}, "");'

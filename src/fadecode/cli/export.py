@@ -10,7 +10,10 @@ from fadecode.cli.options import option
 def export(
     code: o.Code,
     decoder: Annotated[
-        str, option("--decoder", "SPEC", "hard, flip, chase:BITS, osd:0 to 2, ml, or a csi- form.")
+        str,
+        option(
+            "--decoder", "SPEC", "hard, flip, chase:BITS, osd:0 to 2, ml, lva:L, or a csi- form."
+        ),
     ],
     out: Annotated[str, option("--out", "DIR", "The folder for NAME.h, NAME.c and NAME_test.c.")],
     name: Annotated[
@@ -19,6 +22,7 @@ def export(
     max_table_bytes: Annotated[
         float, option("--max-table-bytes", "N", "Refuse larger tables; default 65536.")
     ] = 65536,
+    modulation: o.Modulation = "bpsk",
     table_format: o.Format = o.TableFormat.table,
     wide: o.Wide = False,
 ) -> None:
@@ -29,7 +33,9 @@ def export(
       fadecode export --code pocsag --decoder flip --name pocsag --out firmware
     """
     o.show(
-        fc.export(code, decoder, out, name=name, max_table_bytes=max_table_bytes),
+        fc.export(
+            code, decoder, out, name=name, max_table_bytes=max_table_bytes, modulation=modulation
+        ),
         table_format,
         wide,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.reliability.correction import NO_CORRECTION
-from fadecode.decoders.reliability.rounding import Rounding
+from fadecode.decoders.rounding import Rounding
 from fadecode.decoders.soft_output.exact import minimal_trellis
 from fadecode.decoders.soft_output.random_code import depth, log_density
 from fadecode.errors import InputError
@@ -76,7 +76,11 @@ def _exact(decoder: Decoder) -> Program:
         ),
     }
     constants = {"WIDEST": Constant(widest, "states of the minimal trellis")}
-    return Program("with an exact confidence", {}, constants, tables, 4 * widest, 4 * widest)
+    counts = {
+        "branches": int((1 << rows).sum()),
+        "summed_states": int((1 << rows[ending >= 0]).sum()),
+    }
+    return Program("with an exact confidence", counts, constants, tables, 4 * widest, 4 * widest)
 
 
 def _estimate(decoder: Decoder) -> Program:

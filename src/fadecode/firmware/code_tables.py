@@ -72,6 +72,8 @@ class CodeTables:
         terms = np.array([x for row in code.reader.lists() for x in (*row, _END)], np.uint16)
         is_sparse = 16 * terms.size < code.k * code.n and code.n + code.reader.hidden < _END
         settings["reader_steps"] = code.reader.hidden if is_sparse else None
+        settings["reader_terms"] = terms.size
+        settings["read_output"] = _output_to_undo(code)
         constants = {
             "N": Constant(code.n, "bits in a word"),
             "K": Constant(code.k, "bits in a message"),
@@ -94,8 +96,17 @@ class CodeTables:
             ),
         }
         reading = code.reader.hidden + code.k if is_sparse else -(-code.n // 8)
-        common = Program("", settings, constants, tables, reading)
+        common = Program("", settings, constants, tables, idle_bytes=reading + code.n)
         return common | _register(trellis) if trellis else common
+
+
+def _output_to_undo(code: LinearCode) -> int | None:
+    """An output that each input enters at once, if the register starts empty and all is sent."""
+    trellis = code.plain_trellis
+    if not trellis or trellis.feedback or trellis.is_tail_biting or trellis.matching.erased.size:
+        return None
+    entered = int(trellis.outputs[2**trellis.memory])
+    return entered.bit_length() - 1 if entered else None
 
 
 def crc_program(code: LinearCode, on_inner: bool) -> Program:
@@ -109,7 +120,7 @@ def crc_program(code: LinearCode, on_inner: bool) -> Program:
     size = np.min_scalar_type(columns.max()).itemsize
     table = Table(f"uint{8 * size}_t", outer.n, size, "The CRC's checks on each bit.", columns.copy)
     settings = {"has_crc": True, "inner": inner, "crc_bits": 8 * size}
-    return Program("and a CRC", settings, {}, {"CRC_OF": table}, outer.n)
+    return Program("and a CRC", settings, {}, {"CRC_OF": table}, idle_bytes=outer.n)
 
 
 def order_and_mask_program(code: Code) -> Program:

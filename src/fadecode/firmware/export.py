@@ -13,15 +13,19 @@ from fadecode.errors import InputError, shown, whole_number
 from fadecode.files.output import PathLike
 from fadecode.firmware.acceptance import acceptance, on_bytes
 from fadecode.firmware.code_tables import crc_program, order_and_mask_program
+from fadecode.firmware.instructions import most_instructions, most_ram
 from fadecode.firmware.packing import with_packing
 from fadecode.firmware.reliability import reliability_bytes
 from fadecode.firmware.rendering import Source, template
 from fadecode.firmware.searches import check_exportable, programs
 from fadecode.firmware.signed_files import write_all
 from fadecode.firmware.vectors import vectors
+from fadecode.modems.catalogue import modem
+from fadecode.modems.modem import Modem
 from fadecode.notes import log
 from fadecode.reports.table import Results
 
+_BPSK = modem("bpsk")
 _USUAL_LIMIT = 1 << 16
 _HIGHEST_LIMIT = 1 << 24
 # what compilers keep on the stack beside the arrays
@@ -40,13 +44,16 @@ def export(
     *,
     name: str = "code",
     max_table_bytes: float = _USUAL_LIMIT,
+    modulation: str = "bpsk",
 ) -> Results:
     """Write an encoder and a decoder in C99: NAME.h, NAME.c and NAME_test.c, in the folder `out`.
 
     Given the same reliability bytes, the C gives the library's word on every input. The header
     says how to make those bytes. Words go in and out a bit a byte, or packed.
     `max_table_bytes` limits the constant tables, and also the
-    tables that a trellis builds on the stack. The row returned has both sizes, in bytes.
+    tables that a trellis builds on the stack. `modulation` is that of the table from
+    an SNR to its byte. The row returned has the sizes, and the most `instructions` that a word
+    takes on a Cortex-M0.
 
     >>> export("spc:8", "flip", "firmware", name="spc")[0]["method"]
     'flip the weakest bit'
@@ -60,26 +67,21 @@ def export(
         raise InputError(f"name cannot be {name}, which C reserves; choose another")
     limit = whole_number("max_table_bytes", max_table_bytes, 0, _HIGHEST_LIMIT)
     code = codes.code(code)
+    sender = modem(modulation)
     if isinstance(decoder, str):  # one that does not fit the code is refused below, with advice
         made = catalogue.unchecked(decoder, code)
     else:
         made = catalogue.decoder(decoder, code)
     try:
-        source = _source(made, name, limit)
+        source = _source(made, name, limit, sender)
     except InputError as error:
         raise InputError(f"cannot export {made.name}: {error}. {_advice(made, limit)}") from None
-    syndrome_bytes = source.program.settings["syndrome_bytes"] if source.uses("syndrome") else 0
-    facts = {
-        "method": source.program.method,
-        "table_bytes": source.table_bytes,
-        "stack_bytes": source.program.array_bytes
-        + _FRAME_BYTES
-        + _SYNDROME_COPIES * syndrome_bytes,
-    }
+    facts = {"method": source.program.method} | _costs(source)
     command = ["--code", made.code.spec or made.code.name, "--decoder", made.name, "--name", name]
     command += ["--max-table-bytes", str(limit)] * (limit != _USUAL_LIMIT)
+    command += ["--modulation", sender.name] * (not sender.is_bpsk)
     context = {"name": name, "code": made.code, "decoder": made}
-    header = context | facts | reliability_bytes(made)
+    header = context | facts | reliability_bytes(made, sender)
     header["command"] = shlex.join(["fadecode", "export", *command, "--out", "."])
     texts = {
         f"{name}.h": template("header.h").render(header),
@@ -93,12 +95,29 @@ def export(
     return Results([labels | facts | {"files": " ".join(texts)}])
 
 
-def _source(decoder: Decoder, name: str, limit: int) -> Source:
+def costs(decoder: Decoder) -> dict[str, int]:
+    """What its C would take, or an InputError if it cannot be exported."""
+    return _costs(_source(decoder, "code", _USUAL_LIMIT, _BPSK))
+
+
+def _costs(source: Source) -> dict[str, int]:
+    program = source.program
+    syndrome_bytes = program.settings["syndrome_bytes"] if source.uses("syndrome") else 0
+    arrays = program.array_bytes + program.idle_bytes
+    return {
+        "table_bytes": source.table_bytes,
+        "stack_bytes": arrays + _FRAME_BYTES + _SYNDROME_COPIES * syndrome_bytes,
+        "instructions": most_instructions(program),
+        "ram_bytes": most_ram(program),
+    }
+
+
+def _source(decoder: Decoder, name: str, limit: int, sender: Modem) -> Source:
     check_exportable(decoder)
     needs = []
     around = crc_program(decoder.code.linear, decoder.plan.on_inner)
     around |= order_and_mask_program(decoder.code) | acceptance(decoder)
-    context = {"name": name, "code": decoder.code} | reliability_bytes(decoder)
+    context = {"name": name, "code": decoder.code} | reliability_bytes(decoder, sender)
     for program in (x for own in programs(decoder) for x in with_packing(own | around, decoder)):
         source = Source(program, **context)
         needs.append(max(source.table_bytes, program.work_table_bytes))
@@ -112,7 +131,7 @@ def _advice(decoder: Decoder, limit: int) -> str:
     fitting = []
     for spec in _ALTERNATIVES:
         with contextlib.suppress(InputError):
-            _source(catalogue.unchecked(spec, decoder.code), "code", limit)
+            _source(catalogue.unchecked(spec, decoder.code), "code", limit, _BPSK)
             fitting.append(spec)
     if not fitting:
         return f"No decoder of {decoder.code.name} fits"

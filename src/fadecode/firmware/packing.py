@@ -21,5 +21,5 @@ def with_packing(program: Program, decoder: Decoder) -> Iterator[Program]:
         elif direct == "parity" or (
             direct == "errors" and program.tables["NIBBLES"].size <= _LARGEST_TABLE
         ):
-            yield program | Program(array_bytes=code.n + code.k)  # for its encoder
+            yield program | Program(idle_bytes=code.k)  # for its encoder
     yield program | Program(settings={"packed": "unpacking"}, array_bytes=2 * code.n)

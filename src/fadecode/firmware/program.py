@@ -37,6 +37,7 @@ class Program:
     tables: dict[str, Table] = field(default_factory=dict)
     array_bytes: int = 0  # on the stack
     work_table_bytes: int = 0  # the part of those that grows with a trellis
+    idle_bytes: int = 0  # further arrays, which are not there during the search
 
     def __or__(self, other: "Program") -> "Program":
         return Program(
@@ -46,6 +47,7 @@ class Program:
             self.tables | other.tables,
             self.array_bytes + other.array_bytes,
             self.work_table_bytes + other.work_table_bytes,
+            self.idle_bytes + other.idle_bytes,
         )
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from fadecode.decoders.decoder import Decoder
 from fadecode.decoders.reliability.correction import Correction
-from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
+from fadecode.decoders.rounding import DEFAULT_STEPS, Rounding
 from fadecode.decoders.spec import DecoderSpec
-from fadecode.modems.catalogue import modem
+from fadecode.modems.modem import Modem
 
 _WIDEST_DB = 120
 
@@ -20,12 +20,12 @@ def step_of(spec: DecoderSpec) -> float:
     return _rounding(spec).step
 
 
-def reliability_bytes(decoder: Decoder) -> dict[str, object]:
+def reliability_bytes(decoder: Decoder, sender: Modem) -> dict[str, object]:
     """For the templates. The table ends where its bytes stop changing."""
     spec = decoder.spec
     rounding = _rounding(spec)
     snr_db = np.arange(-_WIDEST_DB, _WIDEST_DB)
-    log_odds = modem("bpsk").gain_reliability(10 ** (snr_db / 20), 1)
+    log_odds = sender.gain_reliability(10 ** (snr_db / 20), 1)
     floor = decoder.floor if spec.is_floored else 0
     corrected = Correction(decoder.scale, floor)(log_odds)
     levels = rounding.levels(corrected).astype(int)
@@ -42,5 +42,6 @@ def reliability_bytes(decoder: Decoder) -> dict[str, object]:
         "top": 2**rounding.bits - 1,
         "levels": levels[kept].tolist(),
         "lowest_db": snr_db[kept][0],
-        "simulated": spec.name + key,
+        "modulation": sender.name,
+        "simulated": spec.name + key + f" --modulation {sender.name}" * (not sender.is_bpsk),
     }

@@ -128,7 +128,7 @@ def _viterbi(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     passes = "two or more" if trellis.is_tail_biting else "one"
     arrays = trellis.steps * (1 + -(-states // 8)) + 4 * states * (2 + trellis.is_tail_biting) + 64
     method = f"Viterbi on {states} states; passes a word: {passes}"
-    yield Program(method, {"search": "viterbi", "packed": "path"}, _FAINT, {}, arrays, arrays)
+    yield Program(method, {"search": "viterbi", "packed": "path"}, {}, {}, arrays, arrays)
 
 
 def _list_viterbi(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
@@ -138,7 +138,7 @@ def _list_viterbi(decoder: Decoder, tables: CodeTables) -> Iterator[Program]:
     if size > _LONGEST_LIST:
         raise InputError(f"the list may have at most {_LONGEST_LIST} paths")
     arrays = trellis.steps * (4 * states + 2) + 8 * states + 16 * (2 * size + 1) + 64
-    constants = _FAINT | {"LIST": Constant(size, "paths that it tries")}
+    constants = {"LIST": Constant(size, "paths that it tries")}
     method = f"up to {size} paths by list Viterbi on {states} states"
     yield Program(method, {"search": "list_viterbi"}, constants, {}, arrays, arrays)
 
