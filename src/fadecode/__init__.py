@@ -12,6 +12,7 @@ from fadecode.version import __version__
 
 if _typing.TYPE_CHECKING:
     from fadecode.analysis.bound import bound
+    from fadecode.analysis.design import design
     from fadecode.analysis.diversity import diversity
     from fadecode.analysis.info import info
     from fadecode.analysis.paper import reproduce
@@ -32,6 +33,8 @@ if _typing.TYPE_CHECKING:
     from fadecode.firmware.export import export
     from fadecode.modems.catalogue import modem
     from fadecode.modems.modem import Modem
+    from fadecode.packets.packet import Packet, packet
+    from fadecode.packets.receiver import Received
     from fadecode.reports.combine import load, merge
     from fadecode.reports.table import Results
     from fadecode.running.simulate import simulate
@@ -45,6 +48,8 @@ _HOMES = {
     "InputError": "errors",
     "Interleaver": "channels.interleaver",
     "Modem": "modems.modem",
+    "Packet": "packets.packet",
+    "Received": "packets.receiver",
     "Results": "reports.table",
     "bound": "analysis.bound",
     "channel": "channels.catalogue",
@@ -59,17 +64,19 @@ _HOMES = {
     "load": "reports.combine",
     "merge": "reports.combine",
     "modem": "modems.catalogue",
+    "packet": "packets.packet",
     "reproduce": "analysis.paper",
+    "design": "analysis.design",
     "require": "analysis.require",
     "simulate": "running.simulate",
     "theory": "analysis.theory",
     "transmit_file": "captures.transmit",
 }
 __all__ = [
-    "Assessment", "Channel", "Code", "Decoder", "InputError", "Interleaver", "Modem", "Results",
-    "__version__", "bound", "channel", "code", "decode_file", "decoder", "diversity", "encode_file",
-    "export", "flip_decode", "info", "load", "merge", "modem", "reproduce", "require", "simulate",
-    "theory", "transmit_file",
+    "Assessment", "Channel", "Code", "Decoder", "InputError", "Interleaver", "Modem", "Packet",
+    "Received", "Results", "__version__", "bound", "channel", "code", "decode_file", "decoder",
+    "design", "diversity", "encode_file", "export", "flip_decode", "info", "load", "merge", "modem",
+    "packet", "reproduce", "require", "simulate", "theory", "transmit_file",
 ]  # fmt: skip
 
 if not _typing.TYPE_CHECKING:

@@ -12,6 +12,7 @@ from fadecode.link.link import Link
 from fadecode.notes import log
 from fadecode.numerics.variates import Stream
 from fadecode.results import tally
+from fadecode.results.locking import ResultsFile
 from fadecode.running.chunks import Chunks
 from fadecode.running.executors import Threads
 from fadecode.running.methods import METHODS, choose_methods
@@ -50,14 +51,16 @@ class Probe:
     max_frames: int
     seed: int
     pool: Threads
+    allows_formulas: bool = True
+    file: ResultsFile | None = None
 
     @classmethod
     def parse(
         cls, link: Conditions, method: str | None, max_frames: float, seed: int, pool: Threads
     ) -> "Probe":
-        method = one_of("method", method or "auto", METHODS)
+        chosen = one_of("method", method or "auto", METHODS)
         cap = whole_number("max_frames", max_frames, 1, MAX_FRAMES)
-        return cls(link, method, cap, checked_seed(seed), pool)
+        return cls(link, chosen, cap, checked_seed(seed), pool, allows_formulas=not method)
 
     def reaches_tail(self, decoder: Decoder) -> bool:
         """Whether rare errors will be weighted. Asking for that where it cannot be is refused."""
@@ -87,7 +90,9 @@ class Probe:
         method, budget = plans(decoder, ebn0_db)
         if method == "importance":
             budget = replace(budget, frames=min(budget.frames, most_weighted))
-        sweep = Sweep([decoder], self.link, [ebn0_db], lambda *_: (method, budget), self.seed)
+        sweep = Sweep(
+            [decoder], self.link, [ebn0_db], lambda *_: (method, budget), self.seed, self.file
+        )
         sweep.run(self.pool)
         row = sweep.results()[0]
         value = row[rate]

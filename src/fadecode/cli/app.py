@@ -13,6 +13,7 @@ from typer.core import TyperCommand
 from fadecode.cli import (
     bound,
     decode,
+    design,
     diversity,
     encode,
     export,
@@ -57,8 +58,8 @@ app = typer.Typer(
 )
 for _command in (
     reproduce.reproduce, simulate.simulate, theory.theory, bound.bound, diversity.diversity,
-    require.require, decode.decode, encode.encode, transmit.transmit, export.export,
-    info.info, plot.plot, merge.merge,
+    require.require, design.design, decode.decode, encode.encode, transmit.transmit,
+    export.export, info.info, plot.plot, merge.merge,
 ):  # fmt: skip
     app.command(cls=_Command)(_command)
 

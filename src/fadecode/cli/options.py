@@ -36,6 +36,17 @@ Codes = Annotated[list[str], option("--code", "SPEC", "A code, such as spc:8; ma
 Decoders = Annotated[
     list[str], option("--decoder", "SPEC", "A decoder, such as flip; may be repeated.")
 ]
+OptionalCode = Annotated[str | None, option("--code", "SPEC", "A code, such as spc:8.")]
+OptionalCodes = Annotated[
+    list[str] | None, option("--code", "SPEC", "A code, such as spc:8; may be repeated.")
+]
+OptionalDecoders = Annotated[
+    list[str] | None,
+    option("--decoder", "SPEC", "Such as flip; for a packet soft, csi or hard. May be repeated."),
+]
+_PACKET = "--packet", "NAME|FILE", "A packet format, such as rs41, in place of --code."
+Packet = Annotated[str | None, option(*_PACKET)]
+Packets = Annotated[list[str] | None, option(*_PACKET)]
 Sweep = Annotated[
     str, option("--ebn0", "DB", "Eb/N0: start:step:stop, a list 0,3,10, or one value.")
 ]
@@ -48,6 +59,10 @@ BestMethod = Annotated[str | None, option("--method", "plain|importance|auto", "
 ProbeFrames = Annotated[float, option("--max-frames", "N", "Frame cap a point; default 1e8.")]
 Seed = Annotated[int, option("--seed", "S", "The same seed gives the same counts; default 0.")]
 Workers = Annotated[int | None, option("--workers", "N", "Threads; default one a core.")]
+Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "A Dask scheduler.")]
+Out = Annotated[
+    str | None, option("--out", "FILE", "A CSV file to keep up to date and resume from.")
+]
 Format = Annotated[TableFormat, option("--format", None, "How to print the table.")]
 Wide = Annotated[bool, option("--wide", None, "Print every column, however wide the table.")]
 Plot = Annotated[

@@ -18,9 +18,10 @@ _LONGEST_SILENCE_SECONDS = 120
 
 @o.link_flags()
 def simulate(
-    code: o.Codes,
-    decoder: o.Decoders,
     ebn0: o.Sweep,
+    code: o.OptionalCodes = None,
+    decoder: o.OptionalDecoders = None,
+    packet: o.Packets = None,
     link: o.Link = o.LINK,
     method: Annotated[
         str, option("--method", "plain|importance|auto", "auto takes the quicker at each point.")
@@ -41,10 +42,8 @@ def simulate(
     ] = "words",
     seed: o.Seed = 0,
     workers: o.Workers = None,
-    scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "A Dask scheduler.")] = None,
-    out: Annotated[
-        str | None, option("--out", "FILE", "A CSV file to keep up to date and resume from.")
-    ] = None,
+    scheduler: o.Scheduler = None,
+    out: o.Out = None,
     plot: o.Plot = None,
     rate: o.Rate = None,
     bounds: o.Bounds = False,
@@ -59,7 +58,9 @@ def simulate(
     """
     points = o.sweep_values(ebn0)
     latest = list["fc.Results"]()
-    o.check_figure(plot, rate, [*code, str(link["channel"]), link["noise"]], out)
+    o.check_figure(
+        plot, rate, [*(code or []), str(link["channel"]), link["noise"]], out, *(packet or [])
+    )
     if bounds:
         _check_bounds(plot, rate, link)
     try:
@@ -68,6 +69,7 @@ def simulate(
                 code,
                 decoder,
                 points,
+                packet=packet,
                 **link,
                 method=method,
                 errors=errors,
@@ -100,7 +102,9 @@ def _check_bounds(plot: str | None, rate: str | None, link: o.Link) -> None:
     check_bounds(True, rate)
     if link["noise"] != "gauss":
         raise fc.InputError("the bounds are for Gaussian noise; drop --bounds or --noise")
-    fc.bound(2, 1, 0, channel=link["channel"], receiver="hard")  # refuses a channel with no bounds
+    fc.bound(
+        2, 1, 0, channel=link["channel"], receiver="hard", hops=link["hops"] and 1
+    )  # refuses a channel with no bounds
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """Error-rate curves that read in colour, in grey and to the colour-blind."""
 
+from collections.abc import Callable
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from fadecode.errors import InputError, one_of
 from fadecode.files.output import PathLike, atomic_write
-from fadecode.reports import pgfplots
+from fadecode.reports import designs, pgfplots
 from fadecode.reports.curves import Curve, bounds_for, describe, group
 from fadecode.reports.figure_file import RATES, check_bounds, check_figure_path
 from fadecode.results.point import Point, Row
@@ -38,6 +39,10 @@ def plot(
     bounds: bool,
 ) -> Axes:
     check_bounds(bounds, rate)
+    if entries and {"instructions", "ebn0_db"} <= entries[0][0].keys():
+        if rate or bounds:
+            raise InputError("designs are drawn against their cost; drop rate and bounds")
+        return _plot_designs([row for row, _ in entries], ax, out)
     entries = [x for row, source in entries for x in _by_bound(row) or [(row, source)]]
     rate = _choose_rate([row for row, _ in entries], rate or ("wer" if bounds else None))
     if out is not None:
@@ -56,12 +61,25 @@ def plot(
     _finish(
         ax, rate, title, [*earlier, *handles, *(_draw_bounds(ax, curves) if bounds else []), *notes]
     )
+    _save(ax, out, lambda: pgfplots.as_table(curves, labels, rate))
+    return ax
+
+
+def _plot_designs(rows: list[Row], ax: Axes | None, out: PathLike | None) -> Axes:
+    if out is not None:
+        check_figure_path(out)
+    ax = ax or _new_axes(to_show=out is None)
+    designs.draw(ax, rows)
+    _save(ax, out, lambda: designs.as_table(rows))
+    return ax
+
+
+def _save(ax: Axes, out: PathLike | None, as_table: Callable[[], str]) -> None:
     if out is not None and Path(out).suffix.lower() == ".dat":
         with atomic_write(out) as file:
-            file.write(pgfplots.as_table(curves, labels, rate).encode())
+            file.write(as_table().encode())
     elif out is not None:
         save_figure(ax.figure, out)
-    return ax
 
 
 def _by_bound(row: Row) -> list[tuple[Row, Row | Point]]:
@@ -151,7 +169,7 @@ def _draw_bounds(ax: Axes, curves: list[Curve]) -> list[Any]:
     """A band from each converse up to its RCU bound. It does not stretch the axes."""
     ax.set_yscale("log")
     ax.set_ylim(ax.get_ylim())
-    bands = []
+    bands: list[Any] = []
     for (name, (x, low, high)), hatch in zip(
         bounds_for(curves).items(), cycle(["", "///", "\\\\\\", "..."])
     ):
@@ -161,7 +179,10 @@ def _draw_bounds(ax: Axes, curves: list[Curve]) -> list[Any]:
             "hatch": hatch,
             "zorder": 0.6,
         }
-        label = _as_text(f"converse to RCU: {name}")
+        label = _as_text(name)
+        if low is high:
+            bands += ax.plot(x, low, color="0.5", linewidth=2.5, label=label, zorder=0.6)
+            continue
         bands.append(ax.fill_between(x, np.maximum(low, 1e-300), high, label=label, **style))
     return bands
 
