@@ -2,20 +2,26 @@
 
 They take the usual operators, with each other and with numbers; a comparison gives a mask. LLVM
 maps them to whatever the CPU has: one AVX-512 register, two of AVX2, or four of NEON.
+
+A vector has its array's type, so one kernel serves 16 lanes of float32 and 32 of int16. Sums of
+int16 saturate, so that the `largest` value stays out of reach, as infinity does.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike
 
 from fadecode.numerics.numba_internals import cpu_features
 
 Vector = Any  # inside a kernel
 WIDTH = 16  # float32 or int32 values a vector
+MOST_LANES = 32  # of numbers, whose masks then fit uint32
 _I32 = ir.IntType(32)
 
 
@@ -39,6 +45,30 @@ def _declared(module: Any, kind: Any, name: str) -> Any:
 
 def _of(array: Any) -> _Vector:
     return _Vector(array.dtype, 512 // array.dtype.bitwidth)
+
+
+def width_of(dtype: DTypeLike) -> int:
+    return 64 // np.dtype(dtype).itemsize
+
+
+def _constant(kind: Any, value: float, array: Any) -> Any:
+    return kind(array), lambda context, *_: context.get_constant(kind, value)
+
+
+@intrinsic
+def width(_: Any, array: Any) -> Any:
+    """The lanes of a vector of its type. Like the next two, it is known while compiling."""
+    return _constant(types.intp, _of(array).count, array)
+
+
+@intrinsic
+def has_integers(_: Any, array: Any) -> Any:
+    return _constant(types.boolean, isinstance(array.dtype, types.Integer), array)
+
+
+@intrinsic
+def largest(_: Any, array: Any) -> Any:
+    return _constant(array.dtype, getattr(array.dtype, "maxval", np.inf), array)
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, kind: _Vector) -> Any:
@@ -100,8 +130,8 @@ def permute(_: Any, vector: Any, indices: Any) -> Any:
 
 
 @intrinsic
-def permute_halves(_: Any, vector: Any, indices: Any) -> Any:
-    """The same, faster, where each index lies in its own half of the vector."""
+def permute_eights(_: Any, vector: Any, indices: Any) -> Any:
+    """The same, faster, where each index lies in its own group of eight lanes."""
 
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         return _permuted(context, builder, args[0], args[1], crosses=False)
@@ -123,7 +153,10 @@ def swapped(_: Any, vector: Any, distance: Any) -> Any:
 def _permuted(context: Any, builder: Any, vector: Any, indices: Any, crosses: bool) -> Any:
     features = cpu_features(context)
     if "+avx2" in features and "+avx512f" not in features:
-        return _permute_by_halves(builder, vector, indices, crosses)
+        if vector.type.count == WIDTH:
+            return _permute_by_halves(builder, vector, indices, crosses)
+        if not crosses:
+            return _permute_byte_pairs(builder, vector, indices)
     return _pick(builder, indices, vector, lambda i: builder.extract_element(vector, i))
 
 
@@ -148,6 +181,28 @@ def _permute_by_halves(builder: Any, vector: Any, indices: Any, crosses: bool) -
     high = among(second, second)
     is_low = builder.icmp_signed("<", indices, whole([8] * WIDTH))
     return builder.bitcast(builder.select(is_low, low, high), vector.type)
+
+
+def _permute_byte_pairs(builder: Any, vector: Any, indices: Any) -> Any:
+    """AVX2 has no permutation of int16, but one of the bytes in each eight of them."""
+    whole = ir.VectorType(ir.IntType(8), 64)
+    half = ir.VectorType(ir.IntType(8), 32)
+    shuffle = _declared(
+        builder.module, ir.FunctionType(half, [half, half]), "llvm.x86.avx2.pshuf.b"
+    )
+    within = builder.and_(indices, indices.type([7] * 32))
+    doubled = builder.mul(within, indices.type([0x0202] * 32))
+    pairs = builder.add(doubled, indices.type([0x0100] * 32))
+    as_bytes = [builder.bitcast(x, whole) for x in (vector, pairs)]
+    picked = [
+        builder.call(shuffle, [builder.shuffle_vector(x, x, _lanes(first, 32)) for x in as_bytes])
+        for first in (0, 32)
+    ]
+    return builder.bitcast(builder.shuffle_vector(*picked, _lanes(0, 64)), vector.type)
+
+
+def _lanes(first: int, count: int) -> Any:
+    return ir.VectorType(_I32, count)([*range(first, first + count)])
 
 
 @intrinsic
@@ -177,6 +232,26 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
+def scaled(_: Any, sizes: Any, factor: Any) -> Any:
+    """Values from 0 up, times a factor above 1/2 and up to 1. Integers round up."""
+
+    def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        if isinstance(sizes.dtype, types.Float):
+            return builder.fmul(args[0], _spread(context, builder, args[1], factor, sizes))
+        wide = _Vector(types.int32, sizes.count)
+        double = context.cast(builder, args[1], factor, types.float64)
+        lost = builder.fmul(builder.fsub(double.type(1), double), double.type(2**16))
+        share = _spread(context, builder, lost, types.float64, sizes)
+        product = builder.mul(
+            *(builder.sext(x, context.get_value_type(wide)) for x in (args[0], share))
+        )
+        high = builder.lshr(product, product.type([16] * sizes.count))
+        return builder.sub(args[0], builder.trunc(high, args[0].type))
+
+    return sizes(sizes, factor), emit
+
+
+@intrinsic
 def mask_bits(_: Any, mask: Any) -> Any:
     """Lane i as bit i of an integer."""
 
@@ -187,7 +262,7 @@ def mask_bits(_: Any, mask: Any) -> Any:
 
 
 def _define(function: Any, emit: Callable[..., Any], arity: int = 2, is_test: bool = False) -> None:
-    """`emit(builder, is_float, *vectors)` makes the instruction."""
+    """`emit(builder, dtype, *vectors)` makes the instruction."""
 
     def result(*given: Any) -> Any:
         kind = next((one for one in given if isinstance(one, _Vector)), None)
@@ -198,7 +273,7 @@ def _define(function: Any, emit: Callable[..., Any], arity: int = 2, is_test: bo
         vectors = (
             _spread(context, builder, *x, kind) for x in zip(args, signature.args, strict=True)
         )
-        return emit(builder, isinstance(kind.dtype, types.Float), *vectors)
+        return emit(builder, kind.dtype, *vectors)
 
     type_callable(function)(
         lambda _: (lambda a, b: result(a, b)) if arity == 2 else lambda a: result(a)
@@ -208,38 +283,52 @@ def _define(function: Any, emit: Callable[..., Any], arity: int = 2, is_test: bo
         lower_builtin(function, *kinds)(lower)
 
 
+def _is_float(dtype: Any) -> bool:
+    return isinstance(dtype, types.Float)
+
+
+def _call(builder: Any, name: str, *args: Any, fastmath: tuple[str, ...] = ()) -> Any:
+    """One of LLVM's own functions, for the type of the first argument."""
+    kind = args[0].type
+    whole = f"llvm.{name}.v{kind.count}{kind.element.intrinsic_name}"
+    function = _declared(builder.module, ir.FunctionType(kind, [x.type for x in args]), whole)
+    return builder.call(function, args, fastmath=fastmath)
+
+
 def _arithmetic(for_floats: str, for_integers: str) -> Callable[..., Any]:
-    return lambda builder, is_float, a, b: getattr(
-        builder, for_floats if is_float else for_integers
-    )(a, b)
+    def emit(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
+        if dtype == types.int16 and for_integers in ("add", "sub"):
+            return _call(builder, f"s{for_integers}.sat", a, b)
+        return getattr(builder, for_floats if _is_float(dtype) else for_integers)(a, b)
+
+    return emit
 
 
 def _comparison(sign: str) -> Callable[..., Any]:
-    return lambda builder, is_float, a, b: (
-        builder.fcmp_ordered if is_float else builder.icmp_signed
+    return lambda builder, dtype, a, b: (
+        builder.fcmp_ordered if _is_float(dtype) else builder.icmp_signed
     )(sign, a, b)
 
 
 def _extreme(name: str) -> Callable[..., Any]:
     """Of values that are not NaN. A comparison may become a masked store, which is slow."""
 
-    def emit(builder: Any, is_float: bool, a: Any, b: Any) -> Any:
-        element = a.type.element.intrinsic_name
-        whole = f"llvm.{f'{name}num' if is_float else f's{name}'}.v{a.type.count}{element}"
-        function = _declared(builder.module, ir.FunctionType(a.type, [a.type] * 2), whole)
-        return builder.call(function, [a, b], fastmath=("nnan", "nsz") if is_float else ())
+    def emit(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
+        if _is_float(dtype):
+            return _call(builder, f"{name}num", a, b, fastmath=("nnan", "nsz"))
+        return _call(builder, f"s{name}", a, b)
 
     return emit
 
 
-def _size(builder: Any, _is_float: bool, a: Any) -> Any:
-    kind = ir.FunctionType(a.type, [a.type])
-    return builder.call(
-        _declared(
-            builder.module, kind, f"llvm.fabs.v{a.type.count}{a.type.element.intrinsic_name}"
-        ),
-        [a],
-    )
+def _negated(builder: Any, dtype: Any, a: Any) -> Any:
+    return builder.fneg(a) if _is_float(dtype) else builder.sub(a.type(None), a)
+
+
+def _size(builder: Any, dtype: Any, a: Any) -> Any:
+    if _is_float(dtype):
+        return _call(builder, "fabs", a)
+    return _call(builder, "abs", a, ir.IntType(1)(0))
 
 
 def with_sign_of(vector: Vector, other: Vector) -> Vector:
@@ -247,7 +336,10 @@ def with_sign_of(vector: Vector, other: Vector) -> Vector:
     raise TypeError("vectors exist only inside kernels")
 
 
-def _flip_signs(builder: Any, _is_float: bool, a: Any, b: Any) -> Any:
+def _flip_signs(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
+    if not _is_float(dtype):
+        is_negative = builder.icmp_signed("<", b, b.type(None))
+        return builder.select(is_negative, _negated(builder, dtype, a), a)
     kind = ir.VectorType(_I32, WIDTH)
     signs = builder.and_(builder.bitcast(b, kind), kind([-(2**31)] * WIDTH))
     return builder.bitcast(builder.xor(builder.bitcast(a, kind), signs), a.type)
@@ -256,11 +348,6 @@ def _flip_signs(builder: Any, _is_float: bool, a: Any, b: Any) -> Any:
 def ones_in_lanes(vector: Vector) -> Vector:
     """The ones in each uint64, inside a kernel."""
     raise TypeError("vectors exist only inside kernels")
-
-
-def _ones(builder: Any, _is_float: bool, a: Any) -> Any:
-    kind = ir.FunctionType(a.type, [a.type])
-    return builder.call(_declared(builder.module, kind, "llvm.ctpop.v8i64"), [a])
 
 
 for _function, _emit in {
@@ -284,6 +371,6 @@ for _test, _sign in (
     (operator.ne, "!="),
 ):
     _define(_test, _comparison(_sign), is_test=True)
-_define(operator.neg, lambda builder, _is_float, a: builder.fneg(a), arity=1)
+_define(operator.neg, _negated, arity=1)
 _define(abs, _size, arity=1)
-_define(ones_in_lanes, _ones, arity=1)
+_define(ones_in_lanes, lambda builder, _, a: _call(builder, "ctpop", a), arity=1)
