@@ -23,7 +23,11 @@ ENDED = [
 def test_names_signatures_and_flags_stay(release):
     now = surface()
     for name, parameters in json.loads((DATA / f"release_{release}" / "surface.json").read_text()):
-        assert {key: now[name].get(key) for key in parameters} == parameters, name
+        for key, then in parameters.items():
+            is_flag = then[0] is True
+            was_needed = is_flag or "_empty" in str(then[1])  # it may have become optional
+            kept = slice(1, 2) if is_flag else slice(0, None, 2) if was_needed else slice(None)
+            assert now[name][key][kept] == then[kept], (name, key)
         added = [now[name][key] for key in now[name].keys() - parameters.keys()]
         assert not [new for new in added if new[0] is True or "_empty" in str(new[1])], name
 

@@ -48,8 +48,10 @@ def test_one_bit_explains_the_change_in_errors(spec):
         words, bits, reliability = noisy(changed, 400 if mother.n < 200 else 60, sigma)
         received = words, bits, 2 * reliability / sigma**2
         for name in SEARCHES:
-            is_slow = name.startswith(("hard", "chase", "gmd")) and mother.n > 64
+            is_slow = name.startswith(("hard", "erasures", "chase", "gmd")) and mother.n > 64
             if is_slow or not (before := fitting(name, mother)):
+                continue
+            if name == "erasures" and mother.linear.symbol_bits > 1:  # it needs whole symbols
                 continue
             errors = wrong_words(before, *as_mother_sees(change, mother, *received))
             # A decoder of t errors may guess an erased bit right, which its punctured code cannot.

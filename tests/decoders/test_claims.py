@@ -13,6 +13,7 @@ from fadecode.codes.catalogue import FAMILIES
 from fadecode.decoders.catalogue import ALGORITHMS, unchecked
 from fadecode.decoders.plan import Claims, Guarantee, Plan
 from fadecode.decoders.spec import DecoderSpec
+from fadecode.numerics import gf2
 
 # Each family, small enough to list its codewords where it has such a member.
 SMALL = {
@@ -22,7 +23,7 @@ SMALL = {
     "lte-turbo": "lte-turbo:40,n=96,shorten=31", "pocsag": "pocsag,shorten=10",
 }  # fmt: skip
 CODES = [SMALL.get(x.name, x.example or x.usage) for x in FAMILIES if "PATH" not in x.usage]
-CODES += ["rs:3,1,m=8", "conv:7,5,k=8,end=truncated"]
+CODES += ["rs:3,1,m=8", "conv:7,5,k=8,end=truncated", "conv:7,5,k=6,crc=0xb", "bch:15,11,crc=0x7"]
 CHANGES = ["", ",shorten=1", ",puncture=1", ",extend=1"]
 SEARCHES = [x.name + tail for x in ALGORITHMS for tail in x.examples] + ["hard-ml", "ml:floor=0.01"]
 code_for = cache(fc.code)
@@ -82,6 +83,16 @@ class Trial:
             again = self.decoder.decode(self.bits[missed], sizes)
             assert (again != self.words[missed]).any(axis=1).all(), "fails_by_rank"
 
+    def fills_fades(self):
+        rng = np.random.default_rng(0)
+        checks = (self.code.linear.inner if self.decoder.plan.on_inner else self.code.linear).H
+        sent = self.words[:8]
+        faded = np.zeros(sent.shape, bool)
+        for row in faded:
+            row[gf2.row_reduce(checks[:, self.code.order], rng.permutation(self.code.n))[1]] = True
+        bits = sent ^ (faded & (rng.random(sent.shape) < 0.5))
+        assert (self.decoder.decode(bits, np.where(faded, 1e-3, 30)) == sent).all(), "fills_fades"
+
     def finds_a_codeword(self):
         assert self.code.is_codeword(self.decoded).all(), "finds_a_codeword"
 
@@ -139,11 +150,12 @@ def test_a_formula_holds_wherever_theory_gives_one(mother):
 
 @pytest.mark.parametrize("name", [x.name + tail for x in ALGORITHMS for tail in x.examples])
 def test_a_search_corrects_errors_and_uses_its_reliabilities(name):
-    specs = ("bch:15,7", "polar:32,7,crc=0x13", "lte-turbo:40")
+    specs = ("bch:15,7", "polar:32,7,crc=0x13", "lte-turbo:40", "conv:7,5,k=12")
     decoder = next(x for spec in specs if not (x := unchecked(name, code_for(spec))).plan.refusal)
     errors = np.eye(decoder.code.n, dtype=np.uint8)
     assert not decoder.decode(errors, 8.0 - 7 * errors).any()
     words, bits, sizes = noisy(decoder.code, 3000)
+    sizes *= sizes > (name == "erasures") / 10
     right, misled = ((decoder.decode(bits, x) == words).all(1).sum() for x in (sizes, sizes[::-1]))
     assert (misled < right) == (decoder.reliability != "none")
 

@@ -14,7 +14,7 @@ from fadecode.decoders.graph import message_passing
 from fadecode.decoders.ordered import flip, orbgrand, osd
 from fadecode.decoders.polar import list_decoder
 from fadecode.decoders.reliability.correction import Correction
-from fadecode.decoders.reliability.rounding import DEFAULT_STEPS, Rounding
+from fadecode.decoders.rounding import DEFAULT_STEPS, Rounding
 from fadecode.decoders.spec import DecoderSpec
 from fadecode.decoders.supplied import WordDecoder, own_spec
 from fadecode.decoders.trellis import list_viterbi, turbo

@@ -9,13 +9,14 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.plan import Claims, Plan
+from fadecode.decoders.rounding import FixedPoint
 from fadecode.decoders.search import Decoded
 
 
 class Checked:
-    def __init__(self, code: LinearCode, inner: Plan) -> None:
+    def __init__(self, code: LinearCode, inner: Plan, *fixed: FixedPoint) -> None:
         self._code = code
-        self._search = inner.build()
+        self._search = inner.build(*fixed)
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         self._search(bits, reliability, out)
@@ -25,12 +26,13 @@ class Checked:
 
 def checked(code: LinearCode, inner: Plan) -> Plan:
     """It fails where the inner search does, but what is known of that is by the inner distance."""
-    claims = Claims(is_scale_free=inner.claims.is_scale_free)
+    claims = Claims(fills_fades=inner.claims.fills_fades, is_scale_free=inner.claims.is_scale_free)
     order = inner.claims.diversity_order
     if order and code.inner:
         claims = replace(claims, diversity_order=partial(_of_inner, order))
     build = partial(Checked, code, inner)
-    return Plan(inner.method, build, claims, inner.refusal, inner.caveat, inner.form, on_inner=True)
+    plan = Plan(inner.method, build, claims, inner.refusal, inner.caveat, inner.form)
+    return replace(plan, on_inner=True, fixed_point=inner.fixed_point)
 
 
 def _of_inner(order: Callable[[LinearCode], int | None], code: LinearCode) -> int | None:

@@ -22,6 +22,7 @@ from fadecode.decoders.plan import Plan
 from fadecode.decoders.reliability.calibration import Calibration, TooFewWords, calibrate
 from fadecode.decoders.reliability.correction import NO_CORRECTION
 from fadecode.decoders.reliability.levels import fit_levels
+from fadecode.decoders.rounding import FixedPoint
 from fadecode.decoders.search import Decoded, Search
 from fadecode.decoders.soft_output.by_competitors import ByCompetitors
 from fadecode.decoders.soft_output.confidence import Assessment, Confidence, doubt_from
@@ -30,6 +31,8 @@ from fadecode.decoders.spec import DecoderSpec, plan_for
 from fadecode.errors import InputError, one_of
 from fadecode.fingerprint import fingerprint
 from fadecode.notes import log
+
+_KEPT = ("identity", "notes")
 
 
 class Decoder:
@@ -60,7 +63,7 @@ class Decoder:
         return {
             key: value
             for key, value in vars(self).items()
-            if key not in ("plan", "search", "confidence", "bare_search", "_by_competitors")
+            if not isinstance(getattr(Decoder, key, None), cached_property) or key in _KEPT
         }
 
     @cached_property
@@ -78,7 +81,8 @@ class Decoder:
         correction = "" if self.spec.correction == NO_CORRECTION else f"{self.scale, self.floor}"
         form = "" if self.plan.form is None else fingerprint(self.plan.form)
         estimate = self.confidence.identity if self.spec.accept else ""
-        return self.spec.identity + correction + form + estimate
+        lanes = "int16" if self._fixed_point and self._fixed_point.unit > 1 else ""
+        return self.spec.identity + correction + form + estimate + lanes
 
     @cached_property
     def notes(self) -> dict[str, str | None]:
@@ -116,7 +120,19 @@ class Decoder:
         out.competitors[:] = competitors[: out.competitors.size]
 
     def _steered(self, bits: Array, reliability: Array, out: Decoded) -> None:
-        self.bare_search(bits, self.spec.steering(reliability, self.plan.claims.is_scale_free), out)
+        is_scale_free = self.plan.claims.is_scale_free
+        if self._fixed_point:
+            self._integer_search(bits, self.spec.unrounded(reliability, is_scale_free), out)
+        else:
+            self.bare_search(bits, self.spec.steering(reliability, is_scale_free), out)
+
+    @cached_property
+    def _fixed_point(self) -> FixedPoint | None:
+        return self.plan.fixed_point(self.spec.rounding) if self.spec.rounding else None
+
+    @cached_property
+    def _integer_search(self) -> Search:
+        return self.plan.build(self._fixed_point)
 
     def decoded(self, bits: ArrayLike, reliability: ArrayLike | None) -> Rows:
         """What `decode` finds, with the verdicts."""

@@ -12,7 +12,7 @@ from fadecode.decoders.ordered import osd
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.ordered.wagner import one_check_or_none
 from fadecode.decoders.plan import LONGEST_DENSE, Claims, Guarantee, Plan, refused
-from fadecode.decoders.trellis.viterbi import Viterbi
+from fadecode.decoders.trellis.viterbi import Viterbi, whole_levels
 from fadecode.decoders.trellis.wolf import OrderedThenWolf
 
 _REACH = 21
@@ -42,15 +42,14 @@ def _plan(code: LinearCode) -> Plan:
 
 
 def _viterbi_plan(code: LinearCode) -> Plan:
+    integers = partial(whole_levels, code.form(Trellis))
+    plan = Plan("Viterbi", partial(Viterbi, code), _CLAIMS, fixed_point=integers)
     if not code.concatenation:
         is_plain = code.plain_trellis is not None
-        build = partial(Viterbi, code)
-        return Plan(
-            "Viterbi", build, _CLAIMS, gives_posterior=is_plain, gives_message_posterior=is_plain
-        )
+        return replace(plan, gives_posterior=is_plain, gives_message_posterior=is_plain)
     caveat = "is Viterbi on the inner code, and gives up where the CRC fails; lva goes on"
-    claims = Claims(is_scale_free=True)
-    return Plan("Viterbi", partial(Viterbi, code), claims, caveat=caveat, on_inner=bool(code.inner))
+    claims = Claims(fills_fades=bool(code.inner), is_scale_free=True)
+    return replace(plan, claims=claims, caveat=caveat, on_inner=bool(code.inner))
 
 
 def _block_plan(code: LinearCode) -> Plan:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 
 from fadecode.codes.linear.linear_code import LinearCode
+from fadecode.decoders.rounding import FixedPoint, Rounding
 from fadecode.decoders.search import Search
 from fadecode.errors import InputError
 
@@ -31,20 +32,28 @@ class Claims:
     # It fails only where ML does, or where the order of the bits keeps it from trying the word
     # sent. Importance sampling knows those two ways.
     fails_by_rank: bool = False
+    # It corrects any faded bits whose columns of H are independent; with `on_inner`, the inner H.
+    fills_fades: bool = False
     finds_a_codeword: bool = False  # whatever it is given
     is_scale_free: bool = False  # a factor on all reliabilities changes nothing
+
+
+def only_floats(rounding: Rounding) -> None:
+    return None
 
 
 @dataclass(frozen=True)
 class Plan:
     method: str  # `export` finds its C by this name
-    build: Callable[[], Search]
+    build: Callable[..., Search]
     claims: Claims = Claims()
     refusal: str | None = None  # why it cannot be run. Theory may still use its claims
     caveat: str | None = None  # why it suits the code badly
     form: object = None  # what else than the codewords decides its words
     uses_distance: bool = False  # whether it corrects less if d is known only from below
     on_inner: bool = False  # whether its method is that of the code inside the CRC
+    # With bits=: the integers that its search can use, if none can overflow. `build` takes them.
+    fixed_point: Callable[[Rounding], FixedPoint | None] = only_floats
     gives_posterior: bool = False
     gives_message_posterior: bool = False
 

@@ -10,9 +10,9 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.algorithm import Algorithm
-from fadecode.decoders.plan import Claims, Guarantee, Plan
+from fadecode.decoders.plan import Claims, Guarantee, Plan, only_floats
 from fadecode.decoders.reliability.correction import NO_CORRECTION, Correction
-from fadecode.decoders.reliability.rounding import Rounding
+from fadecode.decoders.rounding import Rounding
 from fadecode.decoders.search import Decoded, Search
 
 
@@ -55,12 +55,16 @@ class DecoderSpec:
 
     def steering(self, reliability: Array, is_scale_free: bool) -> Array:
         """The same for a search with no threshold, which may need less of that."""
-        if self.corrects_inputs(is_scale_free):
-            floor = self.correction.floor if self.is_floored else 0.0
-            reliability = Correction(self.correction.scale, floor)(reliability)
+        reliability = self.unrounded(reliability, is_scale_free)
         if self.rounding and is_scale_free:
             return self.rounding.levels(reliability)  # whole numbers tie exactly, as in exported C
         return self.rounding(reliability) if self.rounding else reliability
+
+    def unrounded(self, reliability: Array, is_scale_free: bool) -> Array:
+        if not self.corrects_inputs(is_scale_free):
+            return reliability
+        floor = self.correction.floor if self.is_floored else 0.0
+        return Correction(self.correction.scale, floor)(reliability)
 
     def corrected(self, correction: Correction) -> "DecoderSpec":
         """The same with that scale and floor in place of its own."""
@@ -74,16 +78,18 @@ def plan_for(code: LinearCode, spec: DecoderSpec) -> Plan:
     """The one place where a method is chosen."""
     code.check_decodable()
     plan = spec.algorithm.plan(code, *spec.values)
-    build = plan.build
     if spec.is_hard_input:
         value = 1.0 if plan.claims.is_scale_free else typical_log_odds(code.rate)
-        build = partial(_HardInput, build, value)
-    return replace(plan, build=build, claims=_claims_that_last(plan.claims, spec))
+        plan = replace(plan, build=partial(_HardInput, plan.build, value), fixed_point=only_floats)
+    return replace(plan, claims=_claims_that_last(plan.claims, spec))
 
 
 def _claims_that_last(claims: Claims, spec: DecoderSpec) -> Claims:
     """An algorithm's claims are for true reliabilities, and no threshold."""
     claims = replace(claims, finds_a_codeword=claims.finds_a_codeword and not spec.accept)
+    claims = replace(
+        claims, fills_fades=claims.fills_fades and spec.is_plain and not spec.is_floored
+    )
     by_order_alone = claims.guarantee & ~Guarantee.LIKELIEST
     if spec.is_plain and not spec.is_floored:
         return claims

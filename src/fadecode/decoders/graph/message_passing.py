@@ -4,10 +4,12 @@ The schedule is flooding, or layered (Hocevar, 2004). Each lane of a vector hold
 takes the next word as soon as its own is done.
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fadecode.codes.linear.changes import MotherCode
 from fadecode.codes.linear.concatenation import outer_checks
@@ -18,13 +20,25 @@ from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.likeliest import Likeliest
 from fadecode.decoders.ordered.osd import OrderedSearch
 from fadecode.decoders.plan import Claims, Plan, refused, too_long
-from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
+from fadecode.decoders.rate_recovery import CERTAIN, CERTAIN_INTEGER, RateRecovery
+from fadecode.decoders.rounding import FixedPoint
 from fadecode.decoders.search import Decoded
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.fastmath import exp_minus, minus_log
 from fadecode.numerics.jit import Array, inline, interleaved, kernel
 from fadecode.numerics.sparse import SparseRows
-from fadecode.numerics.vectors import WIDTH, full_like, load, mask_bits, store, where, with_sign_of
+from fadecode.numerics.vectors import (
+    full_like,
+    has_integers,
+    load,
+    mask_bits,
+    scaled,
+    store,
+    where,
+    width,
+    width_of,
+    with_sign_of,
+)
 
 _NORMALISER = 0.8
 _SUREST = np.float32(80)  # of an LLR that enters a sum-product check; float32 ends near exp(-87)
@@ -34,6 +48,7 @@ _SUREST = np.float32(80)  # of an LLR that enters a sum-product check; float32 e
 _FAINTEST = np.float32(1e-5)
 _SUREST_ANSWER = np.float32(70)
 _MOST_CYCLES_AN_EDGE = 2
+_INTEGER_LLRS = 512
 
 
 class Rule(NamedTuple):
@@ -45,6 +60,7 @@ class Rule(NamedTuple):
     stop_starts: Array  # of the checks that end the decoding once they hold
     stop_columns: Array
     decided: int  # so many leading bits must also have a belief that is not zero
+    largest_message: float
     stops_early: bool = True
 
 
@@ -64,18 +80,19 @@ class _Space(NamedTuple):
     age: Array  # its iterations so far
 
 
-def _space(checks: SparseRows) -> _Space:
+def _space(checks: SparseRows, dtype: DTypeLike) -> _Space:
     degree = int(np.diff(checks.starts).max(initial=1))
     rows = (*[checks.width] * 3, checks.columns.size, *[degree] * 4)
-    arrays = [aligned((count * WIDTH,), np.float32) for count in rows]
+    lanes = width_of(dtype)
+    arrays = [aligned((count * lanes,), dtype) for count in rows]
     for array in arrays:
         array.fill(1)
     return _Space._make(
         [
             *arrays,
-            np.empty(checks.width, np.uint16),
-            np.empty(WIDTH, np.int32),
-            np.zeros(WIDTH, np.int32),
+            np.empty(checks.width, np.uint32),
+            np.empty(lanes, np.int32),
+            np.zeros(lanes, np.int16 if lanes > 16 else np.int32),
         ]
     )
 
@@ -98,8 +115,11 @@ class MessagePassing:
         iterations: int,
         schedule: str,
         osd: int | None,
+        fixed: FixedPoint | None = None,
     ) -> None:
         checks, matching, core = graph
+        self._recovery = RateRecovery(code, matching, _has_every_check(code), fixed=fixed)
+        dtype = self._recovery.dtype
         stop = checks
         decided = 0
         self._later_checks = None
@@ -111,17 +131,17 @@ class MessagePassing:
             self._later_checks = SparseRows.from_lists(rows[core:], checks.width)
         self.rule = Rule(
             starts=checks.starts,
-            columns=checks.columns * WIDTH,
+            columns=checks.columns * width_of(dtype),
             iterations=iterations,
             is_layered=schedule == "layered",
             is_sum_product=is_sum_product,
             stop_starts=stop.starts,
             stop_columns=stop.columns,
             decided=decided,
+            largest_message=float(_largest_integer_message(checks) if fixed else CERTAIN),
         )
         self._source = matching.source
-        self._recovery = RateRecovery(code, matching, _has_every_check(code))
-        self._work = PerThread(lambda: _space(checks))
+        self._work = PerThread(lambda: _space(checks, dtype))
         self._finish = None if osd is None else OrderedSearch(code, osd)
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
@@ -136,6 +156,11 @@ class MessagePassing:
             given = (np.take(x, failed, axis=1) for x in (bits, reliability, llr[self._source]))
             out.words[:, failed] = _likelier(self._finish, *given)
             out.found[failed] = 1
+
+
+def _largest_integer_message(checks: SparseRows) -> int:
+    """Then no belief overflows, and a shortened bit's stays above every message."""
+    return (CERTAIN_INTEGER - 1) // (int(np.bincount(checks.columns).max(initial=0)) + 1)
 
 
 def _has_every_check(code: LinearCode) -> bool:
@@ -157,29 +182,30 @@ def _likelier(search: OrderedSearch, bits: Array, reliability: Array, belief: Ar
 @kernel
 def _propagate(llr: Array, rule: Rule, space: _Space, out: Decoded) -> None:
     """The beliefs take the place of the LLRs."""
+    lanes = width(llr)
     size, words = llr.shape
     waiting = 0
     busy = 0
-    for lane in range(WIDTH):
+    for lane in range(lanes):
         space.word[lane] = -1
     while waiting < words or busy:
-        for lane in range(WIDTH):
+        for lane in range(lanes):
             if space.word[lane] < 0 and waiting < words:
-                _copy_word(llr.reshape(-1)[waiting:], words, space.belief[lane:], WIDTH, size)
+                _copy_word(llr.reshape(-1)[waiting:], words, space.belief[lane:], lanes, size)
                 if not rule.is_layered:
-                    _copy_word(space.belief[lane:], WIDTH, space.channel[lane:], WIDTH, size)
+                    _copy_word(space.belief[lane:], lanes, space.channel[lane:], lanes, size)
                 space.word[lane] = waiting
                 space.age[lane] = 0
                 waiting = waiting + 1
                 busy = busy + 1
         _iterate(rule, space)
         failing = _failing(rule, space.belief, space.signs)
-        for lane in range(WIDTH):
+        for lane in range(lanes):
             word = space.word[lane]
             passes = not failing >> lane & 1
             space.age[lane] += word >= 0
             if word >= 0 and ((passes and rule.stops_early) or space.age[lane] == rule.iterations):
-                _copy_word(space.belief[lane:], WIDTH, llr.reshape(-1)[word:], words, size)
+                _copy_word(space.belief[lane:], lanes, llr.reshape(-1)[word:], words, size)
                 out.found[word] = passes
                 out.work[word] = space.age[lane]
                 space.word[lane] = -1
@@ -195,6 +221,8 @@ def _copy_word(source: Array, source_step: int, out: Array, out_step: int, size:
 
 @inline
 def _iterate(rule: Rule, space: _Space) -> None:
+    lanes = width(space.belief)
+    is_sum_product = rule.is_sum_product and not has_integers(space.belief)
     is_new = load(space.age, 0) == 0  # the messages there are those of the lane's last word
     if not rule.is_layered:
         _copy(space.channel, space.next_belief)
@@ -202,25 +230,28 @@ def _iterate(rule: Rule, space: _Space) -> None:
         first = rule.starts[check]
         degree = rule.starts[check + 1] - rule.starts[check]
         bits = rule.columns[first:]
-        messages = space.message[first * WIDTH :]
-        sign = full_like(space.belief, 1 if rule.is_sum_product else _NORMALISER)
-        least = second = full_like(space.belief, CERTAIN)
+        messages = space.message[first * lanes :]
+        sign = full_like(space.belief, 1)
+        least = second = full_like(space.belief, rule.largest_message)
         for j in range(degree):
-            value = load(space.belief, bits[j]) - where(is_new, 0, load(messages, j * WIDTH))
-            store(space.incoming, j * WIDTH, value)
+            value = load(space.belief, bits[j]) - where(is_new, 0, load(messages, j * lanes))
+            store(space.incoming, j * lanes, value)
             sign = with_sign_of(sign, value)
             second = min(second, max(least, abs(value)))
             least = min(least, abs(value))
-        if rule.is_sum_product:
+        if is_sum_product:
             _sum_product(space, degree)
+        factor = 1 if is_sum_product else _NORMALISER
+        to_weakest = scaled(second, factor)
+        to_others = scaled(least, factor)
         for j in range(degree):
-            value = load(space.incoming, j * WIDTH)
-            size = where(abs(value) == least, second, least)
-            if rule.is_sum_product:
-                exact = load(space.outgoing, j * WIDTH)
+            value = load(space.incoming, j * lanes)
+            size = where(abs(value) == least, to_weakest, to_others)
+            if is_sum_product:
+                exact = load(space.outgoing, j * lanes)
                 size = where((size > _FAINTEST) & (exact < _SUREST_ANSWER), exact, size)
-            answer = size * with_sign_of(sign, value)
-            store(messages, j * WIDTH, answer)
+            answer = with_sign_of(with_sign_of(size, sign), value)
+            store(messages, j * lanes, answer)
             if rule.is_layered:
                 store(space.belief, bits[j], value + answer)
             else:
@@ -231,35 +262,38 @@ def _iterate(rule: Rule, space: _Space) -> None:
 
 @inline
 def _copy(source: Array, out: Array) -> None:
-    for at in range(0, out.size, WIDTH):
+    lanes = width(out)
+    for at in range(0, out.size, lanes):
         store(out, at, load(source, at))
 
 
 @interleaved
 def _sum_product(space: _Space, degree: int) -> None:
     """On chances of a wrong sign, which keep their precision where tanh would round to 1."""
+    lanes = width(space.doubt)
     doubt = space.doubt
     others = space.others_doubt
     one = np.float32(1)
-    for i in range(degree * WIDTH):
+    for i in range(degree * lanes):
         odds = exp_minus(min(abs(space.incoming[i]), _SUREST))
         doubt[i] = odds / (one + odds)
     before = after = full_like(doubt, 1e-36)
-    for at in range(0, degree * WIDTH, WIDTH):
+    for at in range(0, degree * lanes, lanes):
         store(others, at, before)
         before = before + load(doubt, at) * (1 - 2 * before)
-    for at in range((degree - 1) * WIDTH, -1, -WIDTH):
+    for at in range((degree - 1) * lanes, -1, -lanes):
         store(others, at, after + load(others, at) * (1 - 2 * after))
         after = after + load(doubt, at) * (1 - 2 * after)
-    for i in range(degree * WIDTH):
+    for i in range(degree * lanes):
         space.outgoing[i] = max(minus_log(others[i] / (one - others[i])), np.float32(0))
 
 
 @inline
 def _failing(rule: Rule, belief: Array, signs: Array) -> int:
     """A bit for each lane in which some check fails."""
+    lanes = width(belief)
     for bit in range(signs.size):
-        signs[bit] = mask_bits(load(belief, bit * WIDTH) < 0)
+        signs[bit] = mask_bits(load(belief, bit * lanes) < 0)
     failing = 0
     for check in range(rule.stop_starts.size - 1):
         odd = 0
@@ -267,7 +301,7 @@ def _failing(rule: Rule, belief: Array, signs: Array) -> int:
             odd ^= signs[np.uint64(column)]
         failing |= odd
     for bit in range(rule.decided):
-        failing |= mask_bits(load(belief, bit * WIDTH) == 0)
+        failing |= mask_bits(load(belief, bit * lanes) == 0)
     return failing
 
 
@@ -307,7 +341,7 @@ def _plan(
         return refused(f"osd= cannot finish it: {reason}")
     mother = _mother_graph(code)
     graph = mother.with_parity_checks()
-    return Plan(
+    plan = Plan(
         "message passing",
         partial(MessagePassing, code, graph, is_sum_product, iterations, schedule, osd),
         Claims(finds_a_codeword=osd is not None, is_scale_free=not is_sum_product),
@@ -315,6 +349,9 @@ def _plan(
         form=(graph.checks, graph.matching[:3], _has_every_check(code)),
         gives_posterior=True,
     )
+    if is_sum_product or _largest_integer_message(graph.checks) < _INTEGER_LLRS:
+        return plan
+    return replace(plan, fixed_point=partial(FixedPoint.below, _INTEGER_LLRS, graph.matching))
 
 
 def _algorithm(name: str, meaning: str, is_sum_product: bool) -> Algorithm:

@@ -7,21 +7,20 @@ each subtree hands up a permutation, which is applied as its results are read.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fadecode.numerics.buffers import aligned
 from fadecode.numerics.jit import Array, inline
 from fadecode.numerics.vectors import (
-    WIDTH,
     Vector,
     gather,
     load,
     permute,
-    permute_halves,
+    permute_eights,
     store,
+    width,
+    width_of,
 )
-
-NEVER = np.float32(np.inf)
-LANES = np.arange(WIDTH, dtype=np.int32)
 
 
 class Tree(NamedTuple):
@@ -35,11 +34,13 @@ class Tree(NamedTuple):
 class Paths(NamedTuple):
     list_size: int  # paths a word
     span: int  # columns a word: the next power of two
-    word_of: Array  # (WIDTH,): which of a vector's words each column belongs to
+    lanes: Array  # 0, 1, 2 and so on through a vector
+    word_of: Array  # which of a vector's words each column belongs to
     llr: Array  # (2 N, columns): a node of size s has the rows from s
     signs: Array  # (N, columns): +1 or -1, the word of each finished subtree
     origin: Array  # (columns,): where each path stood when the last subtree began
     left_origin: Array  # (levels, columns): the same for each pending left subtree
+    nat: float  # an LLR of 1, in integers
     metric: Array  # the path metric: -log of the path's chance
     sibling_metric: Array  # the metric of each path's other child
     took_sibling: Array  # -1 where a path took that child
@@ -47,26 +48,35 @@ class Paths(NamedTuple):
     old_register: Array
 
 
-def empty_paths(size: int, list_size: int) -> Paths:
-    span = 1 << (list_size - 1).bit_length()
-    columns = span if span > WIDTH else 4 * WIDTH
+def integers_like(dtype: DTypeLike) -> str:
+    """Columns and registers must have as many lanes as the LLRs."""
+    return f"i{np.dtype(dtype).itemsize}"
 
-    def rows(*count: int, dtype: type = np.float32) -> Array:
+
+def empty_paths(size: int, list_size: int, dtype: DTypeLike, nat: float) -> Paths:
+    span = 1 << (list_size - 1).bit_length()
+    whole = integers_like(dtype)
+    lanes = np.arange(width_of(dtype), dtype=whole)
+    columns = span if span > lanes.size else 4 * lanes.size
+
+    def rows(*count: int, dtype: DTypeLike = dtype) -> Array:
         return aligned((*count, columns), dtype)
 
     return Paths(
         list_size=list_size,
         span=span,
-        word_of=np.arange(WIDTH, dtype=np.int32) // span,
+        lanes=lanes,
+        word_of=lanes // span,
         llr=rows(2 * size),
         signs=rows(size),
-        origin=rows(dtype=np.int32),
-        left_origin=rows(size.bit_length(), dtype=np.int32),
+        origin=rows(dtype=whole),
+        left_origin=rows(size.bit_length(), dtype=whole),
+        nat=nat,
         metric=rows(),
         sibling_metric=rows(),
         took_sibling=rows(),
-        register=rows(dtype=np.int32),
-        old_register=rows(dtype=np.int32),
+        register=rows(dtype=whole),
+        old_register=rows(dtype=whole),
     )
 
 
@@ -76,15 +86,15 @@ def permuted(paths: Paths, rows: Array, row: int, column: int, origin: Vector) -
     start = row * paths.metric.size
     if paths.span == 1:
         return load(rows, start + column)
-    if paths.span < WIDTH:
-        return permute_halves(load(rows, start + column), origin & (WIDTH - 1))
-    if paths.span == WIDTH:
-        return permute(load(rows, start + column), origin & (WIDTH - 1))
+    if paths.span <= 8:
+        return permute_eights(load(rows, start + column), origin & (width(paths.llr) - 1))
+    if paths.span == width(paths.llr):
+        return permute(load(rows, start + column), origin & (width(paths.llr) - 1))
     return gather(rows, start, origin)
 
 
 @inline
 def keep_order(paths: Paths) -> None:
     if paths.span > 1:
-        for column in range(0, paths.metric.size, WIDTH):
-            store(paths.origin, column, load(LANES, 0) + column)
+        for column in range(0, paths.metric.size, width(paths.llr)):
+            store(paths.origin, column, load(paths.lanes, 0) + column)

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from fadecode.decoders.polar.paths import LANES, NEVER, Paths
+from fadecode.decoders.polar.paths import Paths
 from fadecode.numerics.jit import Array, inline, lowest_one
 from fadecode.numerics.vectors import (
-    WIDTH,
     Vector,
     full_like,
+    largest,
     load,
     mask_bits,
     store,
     swapped,
     where,
+    width,
 )
 
 
@@ -22,7 +23,9 @@ def prune_short(paths: Paths) -> None:
     goes_on = 1
     while goes_on:
         goes_on = 0
-        for column in range(0, paths.metric.size, WIDTH):  # in turn, so that their waits overlap
+        for column in range(
+            0, paths.metric.size, width(paths.llr)
+        ):  # in turn, so that their waits overlap
             goes_on |= _replace_worst(paths, column)
 
 
@@ -32,17 +35,17 @@ def _replace_worst(paths: Paths, column: int) -> int:
     span = paths.span
     metric = load(paths.metric, column)
     sibling_metric = load(paths.sibling_metric, column)
-    lane = load(LANES, 0)
+    lane = load(paths.lanes, 0)
     worst = -_least_of_word(where((lane & span - 1) < paths.list_size, -metric, 0), span)
     best = _least_of_word(sibling_metric, span)
-    loser = _least_of_word(where(metric == worst, lane, WIDTH), span)
-    winner = _least_of_word(where(sibling_metric == best, lane, WIDTH), span)
+    loser = _least_of_word(where(metric == worst, lane, width(paths.llr)), span)
+    winner = _least_of_word(where(sibling_metric == best, lane, width(paths.llr)), span)
     replaced = (best < worst) & (lane == loser)
-    remaining = where((best < worst) & (lane == winner), NEVER, sibling_metric)
+    remaining = where((best < worst) & (lane == winner), largest(paths.llr), sibling_metric)
     # A plain choice against the old value would become a masked store, which costs a quarter here.
     stays = where(replaced, -1, full_like(paths.metric, 1))
     kept_origin = where(replaced, -1, load(paths.origin, column))
-    store(paths.metric, column, min(metric, where(replaced, best, NEVER)))
+    store(paths.metric, column, min(metric, where(replaced, best, largest(paths.llr))))
     store(paths.sibling_metric, column, remaining)
     store(paths.origin, column, max(kept_origin, where(replaced, winner + column, -1)))
     store(paths.took_sibling, column, min(load(paths.took_sibling, column), stays))
@@ -71,15 +74,15 @@ def prune_long(paths: Paths) -> None:
         paths.metric[worst] = paths.sibling_metric[best]
         paths.origin[worst] = best
         paths.took_sibling[worst] = -1
-        paths.sibling_metric[best] = NEVER
+        paths.sibling_metric[best] = largest(paths.llr)
 
 
 @inline
 def _place_of_least(values: Array, count: int, sign: np.float32) -> np.uint64:
     place = np.uint64(0)
     least = sign * values[0]
-    whole = count // WIDTH * WIDTH
-    for start in range(0, whole, WIDTH):
+    whole = count // width(values) * width(values)
+    for start in range(0, whole, width(values)):
         lower = mask_bits(load(values, start) * sign < least)
         while lower:
             place = np.uint64(start + lowest_one(np.uint64(lower)))

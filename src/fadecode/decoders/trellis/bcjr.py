@@ -7,23 +7,17 @@ Hoeher, 1995). Register content c leads from state c % states to state c // 2.
 
 import numpy as np
 
-from fadecode.codes.structures.forms import Trellis
 from fadecode.numerics.jit import Array, inline
-from fadecode.numerics.vectors import WIDTH, Vector, full_like, load, store
+from fadecode.numerics.vectors import Vector, full_like, has_integers, largest, load, store, width
 
 MAP, LOG_MAP, MAX_LOG_MAP = range(3)
 _UNREACHED = 2.0**126
 
 
-def branches_of(trellis: Trellis, width: int) -> Array:
-    return trellis.outputs * width
-
-
-def exits_of(trellis: Trellis) -> Array:
-    outputs = trellis.outputs
+def exits_of(outputs: Array) -> Array:
     states = outputs.size // 2
     contents = np.lexsort([outputs & 1, np.arange(2 * states) % states])
-    return np.column_stack([contents // 2, 2 + outputs[contents] // 2]).reshape(states, 4) * WIDTH
+    return np.column_stack([contents // 2, 2 + outputs[contents] // 2]).reshape(states, 4)
 
 
 @inline
@@ -79,20 +73,31 @@ def add_output(gamma: Array, output: int, metrics: tuple[Vector, Vector], domain
 @inline
 def start_in(state: int, domain: int, metrics: Array) -> None:
     for other in range(len(metrics)):
-        store(metrics[other], 0, certain(domain) if other == state else impossible(domain))
+        start = certain(domain) if other == state else impossible(domain)
+        store(metrics[other], 0, min(start, largest(metrics)))
+
+
+@inline
+def normalise(metrics: Array) -> None:
+    """Integer metrics stay small if state 0's is taken from all. Floats need none of that."""
+    if has_integers(metrics):
+        first = load(metrics, 0)
+        for state in range(len(metrics)):
+            store(metrics[state], 0, load(metrics[state], 0) - first)
 
 
 @inline
 def forward_step(branches: Array, gamma: Array, alpha: Array, domain: int, out: Array) -> None:
-    """`branches` has, for each content of the register, where its metric lies in `gamma`."""
-    half = len(alpha) // 2
+    """`branches` has, for each content of the register, the row of its metric in `gamma`."""
+    half = len(branches) // 4
+    lanes = width(gamma)
     for pair in range(half):
-        even = load(alpha[2 * pair], 0)
-        odd = load(alpha[2 * pair + 1], 0)
+        even = load(alpha, 2 * pair * lanes)
+        odd = load(alpha, (2 * pair + 1) * lanes)
         for state in (pair, pair + half):
-            by_even = both(even, load(gamma, branches[2 * state]), domain)
-            by_odd = both(odd, load(gamma, branches[2 * state + 1]), domain)
-            store(out[state], 0, either(by_even, by_odd, domain))
+            by_even = both(even, load(gamma, branches[2 * state] * lanes), domain)
+            by_odd = both(odd, load(gamma, branches[2 * state + 1] * lanes), domain)
+            store(out, state * lanes, either(by_even, by_odd, domain))
 
 
 @inline
@@ -102,16 +107,21 @@ def backward_step(
     """Steps a recursive systematic code back from `beta`, in logarithms. Gives the extrinsic LLR.
 
     `gamma` has the metrics of an input of 0 and 1, and then of a parity bit of 0 and 1. For each
-    state and input, `exits` has where the next state lies in `beta`, and the parity in `gamma`.
+    state and input, `exits` has the next state, and the row of the parity bit in `gamma`.
     """
-    zero = one = full_like(gamma, _UNREACHED)
+    zero = one = full_like(gamma, min(_UNREACHED, largest(gamma)))
+    lanes = width(gamma)
     input_zero = load(gamma, 0)
-    input_one = load(gamma, WIDTH)
+    input_one = load(gamma, lanes)
     for state in range(len(exits)):
-        after_zero = load(beta, exits[state, 0]) + load(gamma, exits[state, 1])
-        after_one = load(beta, exits[state, 2]) + load(gamma, exits[state, 3])
-        store(out, state * WIDTH, either(after_zero + input_zero, after_one + input_one, domain))
-        before = load(alpha, state * WIDTH)
+        after_zero = load(beta, exits[state, 0] * lanes) + load(gamma, exits[state, 1] * lanes)
+        after_one = load(beta, exits[state, 2] * lanes) + load(gamma, exits[state, 3] * lanes)
+        store(
+            out,
+            state * lanes,
+            either(after_zero + input_zero, after_one + input_one, domain),
+        )
+        before = load(alpha, state * lanes)
         zero = either(zero, before + after_zero, domain)
         one = either(one, before + after_one, domain)
     return one - zero

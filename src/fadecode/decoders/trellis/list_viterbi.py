@@ -18,13 +18,21 @@ from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.algorithm import Algorithm, Argument
 from fadecode.decoders.plan import Claims, Plan, refused
 from fadecode.decoders.rate_recovery import CERTAIN, RateRecovery
+from fadecode.decoders.rounding import FixedPoint
 from fadecode.decoders.search import Decoded
 from fadecode.decoders.trellis.sections import Sections, sections_of
-from fadecode.decoders.trellis.viterbi import Space, end_metric, forward_pass, open_states
+from fadecode.decoders.trellis.viterbi import (
+    UNREACHED_INTEGER,
+    Space,
+    end_metric,
+    forward_pass,
+    open_states,
+    whole_levels,
+)
 from fadecode.numerics import gf2, heap
 from fadecode.numerics.buffers import PerThread
 from fadecode.numerics.jit import inline, kernel, subroutine
-from fadecode.numerics.vectors import WIDTH
+from fadecode.numerics.vectors import has_integers, width, width_of
 
 _NO_PARENT = -1
 
@@ -55,23 +63,32 @@ def _paths(list_size: int, steps: int) -> _Paths:
 
 
 class ListViterbi:
-    def __init__(self, code: LinearCode, list_size: int) -> None:
+    def __init__(self, code: LinearCode, list_size: int, fixed: FixedPoint | None = None) -> None:
+        self._code = code
         trellis = code.form(Trellis)
         checks = outer_checks(code, Trellis)
-        self._recovery = RateRecovery(code, trellis.matching, sees_all=len(checks) <= 64)
+        self._recovery = RateRecovery(
+            code, trellis.matching, len(checks) <= 64, keeps_zeros=True, fixed=fixed
+        )
+        dtype = self._recovery.dtype
         columns = gf2.pack(checks[:64].T).reshape(trellis.steps, 1, -1)
         outputs = np.arange(2 ** columns.shape[2])[:, None] >> np.arange(columns.shape[2]) & 1
         failed = np.bitwise_xor.reduce(columns * outputs.astype(np.uint64), axis=2)
-        sections = sections_of(trellis)
+        sections = sections_of(trellis, width_of(dtype))
         self._rule = _Rule(sections, failed, list_size, trellis.is_tail_biting)
         self._work = PerThread(
-            lambda: (Space.empty(sections, keeps_gaps=True), _paths(list_size, trellis.steps))
+            lambda: (
+                Space.empty(sections, dtype, keeps_gaps=True),
+                _paths(list_size, trellis.steps),
+            )
         )
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         llr = self._recovery.llrs(bits, reliability)
         _decode_lists(llr, self._rule, *self._work.space, out.found, out.work)
         self._recovery.words(llr, bits, out)
+        if not reliability.all() or llr.dtype != np.float32:  # changes may be free
+            np.copyto(out.words, bits, where=self._code.passes(bits))
 
 
 @kernel
@@ -80,10 +97,10 @@ def _decode_lists(
 ) -> None:
     """The path found takes the place of the LLRs, as signs."""
     sections = rule.sections
-    for first in range(0, found.size, WIDTH):
+    for first in range(0, found.size, width(llr)):
         open_states(sections.register_states if rule.is_tail_biting else 1, space)
         forward_pass(llr, first, sections, space)
-        for word in range(first, min(first + WIDTH, found.size)):
+        for word in range(first, min(first + width(llr), found.size)):
             found[word], work[word] = _list_paths(llr, word, rule, space, paths)
             for step in range(paths.outputs.size):
                 for j in range(sections.output_count):
@@ -103,7 +120,9 @@ def _list_paths(
         path = int(np.int64(heap.pop(paths.heap, waiting, paths.metric)))
         waiting -= 1
         tried += 1
-        passes, gap, place = _follow(path, np.float32(-1), none, word % WIDTH, rule, space, paths)
+        passes, gap, place = _follow(
+            path, np.float32(-1), none, word % width(llr), rule, space, paths
+        )
         if passes:
             return True, tried
         added = _push(paths, made, waiting, path, gap, place)
@@ -112,7 +131,9 @@ def _list_paths(
         if parent == _NO_PARENT:
             gap, place = _next_end(llr, word, paths.gap[path], own, rule, space)
         else:
-            _, gap, place = _follow(parent, paths.gap[path], own, word % WIDTH, rule, space, paths)
+            _, gap, place = _follow(
+                parent, paths.gap[path], own, word % width(llr), rule, space, paths
+            )
         added += _push(paths, made + added, waiting + added, parent, gap, place)
         made += added
         waiting += added
@@ -172,9 +193,14 @@ def _follow(
     failed = np.uint64(0)
     best = np.float32(np.inf)
     detour = 0
+    unreached = np.float32(UNREACHED_INTEGER if has_integers(space.gaps) else np.inf)
     for step in range(steps - 1, -1, -1):
-        gap = space.gaps[step, state, lane]
-        if step < earliest and _is_next(abs(gap), step, last, last_step, best):
+        gap = np.float32(space.gaps[step, state, lane])
+        if (
+            step < earliest
+            and abs(gap) < unreached
+            and _is_next(abs(gap), step, last, last_step, best)
+        ):
             best = abs(gap)
             detour = step
         branch = np.uint64(2) * state + np.uint64((gap < 0) != (paths.is_detour[step] == 1))
@@ -192,7 +218,10 @@ def _plan(code: LinearCode, list_size: int) -> Plan:
     if not code.offers(Trellis):
         return refused("it needs a convolutional code")
     build = partial(ListViterbi, code, list_size)
-    return Plan("list Viterbi", build, Claims(is_scale_free=True), on_inner=bool(code.inner))
+    is_whole = not code.form(Trellis).is_tail_biting and (code.inner or not code.concatenation)
+    claims = Claims(fills_fades=bool(is_whole), is_scale_free=True)
+    integers = partial(whole_levels, code.form(Trellis))
+    return Plan("list Viterbi", build, claims, on_inner=bool(code.inner), fixed_point=integers)
 
 
 LVA = Algorithm(

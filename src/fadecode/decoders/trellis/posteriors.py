@@ -36,7 +36,7 @@ def _labels(generators: tuple[int, ...], feedback: int) -> Array:
     register = np.arange(2 << memory)
     taps = (*generators, feedback or 1 << memory)
     bits = [np.bitwise_count(register & g).astype(np.int64) & 1 for g in taps]
-    return np.asarray(sum(bit << j for j, bit in enumerate(bits)) * WIDTH)
+    return np.asarray(sum(bit << j for j, bit in enumerate(bits)))
 
 
 def posteriors(trellis: Trellis, llr: Array, first_state: int, last_state: int) -> Array:
@@ -119,7 +119,7 @@ def _step_back(labels: Array, alpha: Array, after: Array, before: Array, space: 
     for state in range(states):
         rest = full_like(alpha, 0)
         for content in range(state, 2 * states, states):
-            label = labels[content]
+            label = labels[content] * WIDTH
             onward = load(space.gamma, label) + load(after, content // 2 * WIDTH)
             through = load(alpha, state * WIDTH) + onward
             store(

@@ -10,7 +10,6 @@ import numpy as np
 
 from fadecode.arrays import Array
 from fadecode.codes.structures.forms import Trellis
-from fadecode.numerics.vectors import WIDTH
 
 
 class Sections(NamedTuple):
@@ -25,7 +24,7 @@ class Sections(NamedTuple):
     is_truncated: bool
 
 
-def sections_of(trellis: Trellis) -> Sections:
+def sections_of(trellis: Trellis, width: int) -> Sections:
     states = 2**trellis.memory
     count = len(trellis.generators)
     parities = trellis.matching.parities
@@ -38,7 +37,7 @@ def sections_of(trellis: Trellis) -> Sections:
     output_bits = outputs[:, None] >> np.arange(count) & 1
     changes = np.bitwise_xor.reduce(kinds[:, None] * output_bits, axis=2)
     before = (sums ^ changes) * states + register % states
-    offsets = WIDTH * np.stack(np.broadcast_arrays(before, outputs), axis=2)
+    offsets = width * np.stack(np.broadcast_arrays(before, outputs), axis=2)
     return Sections(
         kind=kind.ravel(),
         before=before.astype(np.uint32),

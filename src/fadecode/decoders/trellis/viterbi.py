@@ -2,51 +2,71 @@
 
 At each step, every state adds a branch metric to the path metrics of its two predecessors, compares
 the sums, and selects the less. The survivors are then traced back from the best last state.
+
+Integer metrics are exact. To keep them small, state 0's is taken from all of them now and then.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fadecode.arrays import Array
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.codes.structures.forms import Trellis
 from fadecode.decoders.rate_recovery import RateRecovery
+from fadecode.decoders.rounding import FixedPoint, Rounding
 from fadecode.decoders.search import Decoded
 from fadecode.decoders.trellis import bcjr
 from fadecode.decoders.trellis.posteriors import fill_posteriors
 from fadecode.decoders.trellis.sections import Sections, sections_of
 from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import inline, kernel, subroutine
-from fadecode.numerics.vectors import WIDTH, load, mask_bits, store
+from fadecode.numerics.vectors import has_integers, largest, load, mask_bits, store, width, width_of
+
+# Steps between normalisations. With 4 outputs of 8 bits and a memory of 8, metrics stay under 2^15.
+_PERIOD = 16
+UNREACHED_INTEGER = 1 << 14  # above every gap between two real paths
 
 
 class Space(NamedTuple):
     path_metrics: Array  # (2, states, lanes): before and after a step
     branch_metrics: Array  # (2^outputs, lanes)
     survivors: Array  # (steps, states): a bit a lane, for the better branch into each state
+    taken: Array  # (lanes,) float32: what normalising has taken from each word's metrics
     traced: Array  # (2, lanes): each path's state and outputs, on the way back
     gaps: Array  # (steps, states, lanes), or empty: by how much each odd branch is the worse
 
     @classmethod
-    def empty(cls, sections: Sections, keeps_gaps: bool) -> "Space":
+    def empty(cls, sections: Sections, dtype: DTypeLike, keeps_gaps: bool) -> "Space":
         steps = sections.kind.size
         states = sections.outputs.size // 2
+        lanes = width_of(dtype)
         return cls(
-            aligned((2, states, WIDTH), np.float32),
-            aligned((2**sections.output_count, WIDTH), np.float32),
-            np.empty((steps, states), np.uint16),
-            np.empty((2, WIDTH), np.uint32),
-            aligned((steps * keeps_gaps, states, WIDTH), np.float32),
+            aligned((2, states, lanes), dtype),
+            aligned((2**sections.output_count, lanes), dtype),
+            np.empty((steps, states), f"u{lanes // 8}"),
+            np.empty(lanes, np.float32),
+            np.empty((2, lanes), np.uint32),
+            aligned((steps * keeps_gaps, states, lanes), dtype),
         )
 
 
+def whole_levels(trellis: Trellis, rounding: Rounding) -> FixedPoint | None:
+    """Shortened and added bits leave some states unreached for long, which takes floats."""
+    if not trellis.matching.only_punctures:
+        return None
+    return FixedPoint.below(rounding.top + 1, trellis.matching, rounding)
+
+
 class Viterbi:
-    def __init__(self, code: LinearCode) -> None:
+    def __init__(self, code: LinearCode, fixed: FixedPoint | None = None) -> None:
         self._trellis = trellis = code.form(Trellis)
-        self._recovery = RateRecovery(code, trellis.matching)
-        self._sections = sections_of(trellis)
-        self._work = PerThread(lambda: Space.empty(self._sections, keeps_gaps=False))
+        self._recovery = RateRecovery(code, trellis.matching, keeps_zeros=True, fixed=fixed)
+        self._code = code
+        dtype = self._recovery.dtype
+        self._sections = sections_of(trellis, width_of(dtype))
+        self._work = PerThread(lambda: Space.empty(self._sections, dtype, keeps_gaps=False))
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         llr = self._recovery.llrs(bits, reliability)
@@ -55,17 +75,20 @@ class Viterbi:
         out.found.fill(1)
         out.work.fill(1)
         if self._trellis.is_tail_biting:
-            llr = self._best_circles(llr, out.work)
+            llr, metrics = self._best_circles(llr, out.work)
         else:
-            self._best_paths(llr, np.zeros(bits.shape[1], int))
+            metrics = self._best_paths(llr, np.zeros(bits.shape[1], int))
         self._recovery.words(llr, bits, out)
+        # Bits of no reliability are free to change, but a codeword must stay.
+        if not metrics.all() and ((out.words != bits).any(axis=0) & (metrics == 0)).any():
+            np.copyto(out.words, bits, where=self._code.passes(bits))
 
     def _best_paths(self, llr: Array, starts: Array) -> Array:
         metrics = np.empty(starts.size, np.float32)
         _viterbi(llr, starts, self._sections, self._work.space, metrics)
         return metrics
 
-    def _best_circles(self, llr: Array, passes: Array) -> Array:
+    def _best_circles(self, llr: Array, passes: Array) -> tuple[Array, Array]:
         """A pass that may start anywhere bounds the metric of a circle through each state.
 
         The states are then tried in that order until none can win, which is exact.
@@ -77,7 +100,7 @@ class Viterbi:
         least = np.full(lanes.size, np.inf, np.float32)
         while lanes.size:
             starts = bounds[lanes].argmin(axis=1)
-            tried = np.take(llr, lanes, 1, aligned((len(llr), lanes.size), np.float32), "clip")
+            tried = np.take(llr, lanes, 1, aligned((len(llr), lanes.size), llr.dtype), "clip")
             metrics = self._best_paths(tried, starts)
             passes[lanes] += 1
             better = metrics < least[lanes]
@@ -85,14 +108,14 @@ class Viterbi:
             least[lanes[better]] = metrics[better]
             bounds[lanes, starts] = np.inf
             lanes = lanes[bounds[lanes].min(axis=1) < least[lanes]]
-        return words
+        return words, least
 
 
 @kernel
 def _viterbi(llr: Array, starts: Array, sections: Sections, space: Space, metrics: Array) -> None:
     """The best path from each start back to it, as signs in place of the LLRs, and its metric."""
-    for first in range(0, llr.shape[1], WIDTH):
-        words = min(WIDTH, llr.shape[1] - first)
+    for first in range(0, llr.shape[1], width(llr)):
+        words = min(width(llr), llr.shape[1] - first)
         open_states(0, space)
         for lane in range(words):
             space.path_metrics[0, starts[first + lane], lane] = 0
@@ -105,10 +128,10 @@ def _viterbi(llr: Array, starts: Array, sections: Sections, space: Space, metric
 
 @kernel
 def _metrics_from_anywhere(llr: Array, sections: Sections, space: Space, metrics: Array) -> None:
-    for first in range(0, llr.shape[1], WIDTH):
+    for first in range(0, llr.shape[1], width(llr)):
         open_states(sections.register_states, space)
         forward_pass(llr, first, sections, space)
-        for word in range(first, min(first + WIDTH, llr.shape[1])):
+        for word in range(first, min(first + width(llr), llr.shape[1])):
             for end in range(sections.register_states):
                 metrics[word, end] = _best_end(llr, word, end, sections, space)[1]
 
@@ -117,7 +140,9 @@ def _metrics_from_anywhere(llr: Array, sections: Sections, space: Space, metrics
 def open_states(count: int, space: Space) -> None:
     """A path may start in the first so many states."""
     for state in range(space.survivors.shape[1]):
-        store(space.path_metrics, state * WIDTH, 0 if state < count else np.inf)
+        store(space.path_metrics[0, state], 0, 0 if state < count else largest(space.path_metrics))
+    for lane in range(space.taken.size):
+        space.taken[lane] = 0
 
 
 @subroutine
@@ -128,6 +153,11 @@ def forward_pass(llr: Array, first: int, sections: Sections, space: Space) -> No
             metrics = bcjr.bit_metrics(received)
             bcjr.add_output(space.branch_metrics, output, metrics, bcjr.MAX_LOG_MAP)
         _add_compare_select(step, sections, space)
+        if has_integers(llr) and step % _PERIOD == _PERIOD - 1:
+            metrics_now = space.path_metrics[~step & 1]
+            for lane in range(width(llr)):
+                space.taken[lane] += metrics_now[0, lane]
+            bcjr.normalise(metrics_now)
 
 
 @inline
@@ -141,8 +171,8 @@ def _add_compare_select(step: int, sections: Sections, space: Space) -> None:
         odd = load(old, offsets[state, 2]) + load(space.branch_metrics, offsets[state, 3])
         survivors[state] = mask_bits(odd < even)
         if space.gaps.size:
-            store(space.gaps[step], state * WIDTH, odd - even)
-        store(new, state * WIDTH, min(odd, even))
+            store(space.gaps[step], state * width(old), odd - even)
+        store(new, state * width(new), min(odd, even))
 
 
 @inline
@@ -166,9 +196,11 @@ def end_metric(llr: Array, word: int, state: int, sections: Sections, space: Spa
     steps = len(space.survivors)
     first_parity = steps * sections.output_count
     sums = state // sections.register_states
-    metric: np.float32 = space.path_metrics[steps & 1, state, word % WIDTH]
+    lane = word % width(llr)
+    own = space.path_metrics[steps & 1, state, lane]
+    metric = np.float32(np.inf if own == largest(llr) else np.float32(own) + space.taken[lane])
     for j in range(len(llr) - first_parity):
-        value = llr[first_parity + j, word]
+        value = np.float32(llr[first_parity + j, word])
         metric += max(value if sums >> j & 1 else -value, np.float32(0))
     return metric
 
@@ -188,4 +220,4 @@ def _trace_back(llr: Array, first: int, words: int, sections: Sections, space: S
         for j in range(sections.output_count):
             signs = llr[step * sections.output_count + j, first:]
             for lane in range(words):
-                signs[lane] = np.float32(-1 if outputs[lane] & np.uint32(1 << j) else 0)
+                signs[lane] = -1 if outputs[lane] & np.uint32(1 << j) else 0
