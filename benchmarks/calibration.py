@@ -1,5 +1,6 @@
 """Whether confidence is true to the errors: each family and change with each decoder and link."""
 
+import sys
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -142,6 +143,7 @@ def calibration(codes=CODES, count=10_000):
         confidence = found[0][1].confidence
         kind = "exact" if confidence.is_exact else "noted" if confidence.caveat else "estimate"
         rows.append((spec, kind, len(found), f"{seen:.0f} / {predicted:.0f}", "; ".join(faults)))
+        print(*rows[-1], file=sys.stderr)  # the whole takes long
         for name, ax in axes.items():
             _draw(ax, [one for link, _, one in found if link == name], confidence.is_exact)
     for name, ax in axes.items():

@@ -21,6 +21,7 @@ CASES = [  # with the target for instructions
     ("golay:24,12", "csi-osd:1", None),
     ("golay:24,12", "osd:2", None),
     ("conv:7,5,k=32", "csi-ml", None),
+    ("conv:23,35,k=96,crc=0x12f", "csi-ml", 50_000),
     ("rs:24,12,m=6", "hard", None),
     ("rs:24,12,m=6", "csi-gmd", None),
 ]

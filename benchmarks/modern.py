@@ -39,22 +39,6 @@ def chains():
     report("ebch:128,64 osd:4 at 3 dB", ("words/s", "target", "result"), [speed])
 
 
-def turbo():
-    frames = 20_000
-    batches = 800
-    decoder = fc.decoder("turbo:6", "lte-turbo:1024")
-    bits = frames * decoder.code.n
-    run = partial(fc.simulate, decoder.code, decoder, 2.2, frames=frames, workers=1)
-    rows = []
-    for stop in ("early", "never"):
-        ours, _, ratio = duel(run, partial(Baseline().run, batches), rounds=5)
-        rows.append(
-            (stop, f"{bits / ours / 1e6:.0f}", *against(ratio * bits / (batches * BITS), 0.5))
-        )
-        decoder.search.schedule = decoder.search.schedule._replace(steady_passes=99)
-    report("lte-turbo:1024 turbo:6", ("stops", "Mbit/s", "x baseline", "target", "result"), rows)
-
-
 class ExactCancellation:
     """Successive cancellation in float64, with the exact check rule."""
 

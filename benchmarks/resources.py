@@ -59,7 +59,7 @@ def first_runs():
     rows = []
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for line in re.findall(r"^\$ (.*)", text.replace("\\\n", ""), re.M):
-            if not line.startswith("fadecode "):
+            if not line.startswith("fadecode ") or ">" in line:
                 subprocess.run(line, shell=True, check=True)
                 continue
             cache = tempfile.mkdtemp(dir=folder)

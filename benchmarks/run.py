@@ -12,9 +12,11 @@ import chains
 import decoding
 import firmware
 import growth
+import lanes
 import modern
 import numba
 import numpy as np
+import packets
 import receivers
 import reed_solomon
 import resources
@@ -24,7 +26,7 @@ from llvmlite.binding import get_host_cpu_name
 
 PARTS = [
     chains.speed, chains.stages, chains.links, chains.workers, decoding.flip, decoding.searches,
-    modern.chains, modern.shortcuts, modern.turbo, reed_solomon.reed_solomon,
+    modern.chains, modern.shortcuts, lanes.lanes, packets.packets, reed_solomon.reed_solomon,
     calibration.assess, rounding.rounding, air.air, firmware.firmware,
     receivers.gnuradio, receivers.viterbi, receivers.pipe,
     tail.times, tail.bounds, tail.diversity,

@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 
 import fadecode as fc
 
-FRAMES = float(sys.argv[1]) if sys.argv[1:] else 1e6
+FRAMES = float(sys.argv[1]) if sys.argv[1:] else 2e5
 CODE = "rs:24,12,m=6"  # P25's
-NOISES = {"gauss": "csi-gmd", "bursts:0.06,sir=0": "csi-gmd:floor=5e-3"}
+NOISES = {"gauss": "", "bursts:0.06,sir=0": ":floor=5e-3"}
 
 figure = Figure(figsize=(10, 4.2), layout="constrained")
-for ax, (noise, on_gains) in zip(figure.subplots(1, 2, sharey=True), NOISES.items(), strict=True):
-    decoders = ["hard", on_gains, on_gains.removeprefix("csi-")]
-    results = fc.simulate(CODE, decoders, range(8, 25, 2), noise=noise, max_frames=FRAMES)
+for ax, (noise, keys) in zip(figure.subplots(1, 2, sharey=True), NOISES.items(), strict=True):
+    decoders = ["hard", *(name + keys for name in ("csi-gmd", "csi-cascade", "cascade"))]
+    results = fc.simulate(CODE, decoders, range(4, 21, 2), noise=noise, max_frames=FRAMES)
     results.plot(ax, rate="wer")
-    ax.set_ylim(1e-5, 1)
+    ax.set_ylim(5e-5, 1)
     ax.label_outer()
 figure.savefig("reed_solomon.png", dpi=120)

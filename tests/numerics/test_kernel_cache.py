@@ -6,6 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from truth import counts
+
+import fadecode as fc
 
 HELPER = """
 from fadecode.numerics.jit import inline
@@ -104,3 +107,22 @@ def test_seconds_leave_out_compiling():
         "print(row['seconds'] / (time.perf_counter() - began))"
     )
     assert float(start("-c", script).communicate()[0]) < 0.1
+
+
+def test_a_first_command_on_two_cores_gives_what_a_later_one_does():
+    line = [
+        "simulate",
+        "--code",
+        "hamming:8,4",
+        "--decoder",
+        "flip",
+        "--ebn0",
+        "5",
+        "--frames",
+        "999",
+        "--out",
+    ]
+    for name in ("first.csv", "later.csv"):
+        command = [sys.executable, "-m", "fadecode", *line, name]
+        subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": "cache"}, check=True)
+    assert counts(fc.load("first.csv")) == counts(fc.load("later.csv"))

@@ -26,6 +26,7 @@ from fadecode.cli import (
     theory,
     transmit,
 )
+from fadecode.cli.second_core import compiling_beside
 from fadecode.errors import InputError
 from fadecode.files.output import is_closed_pipe
 from fadecode.version import __version__
@@ -34,7 +35,8 @@ from fadecode.version import __version__
 class _Command(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         try:
-            return super().invoke(ctx)
+            with compiling_beside(self.name, ctx.params):
+                return super().invoke(ctx)
         except OSError as error:
             if not is_closed_pipe(error):  # then the reader has all that it wants
                 raise

@@ -4,6 +4,7 @@ Numba's own cache keeps an index that two first runs can corrupt, and misses cha
 other files. Here each compiled version is one file with a checksum, named after all that made it.
 """
 
+import contextlib
 import hashlib
 import os
 import secrets
@@ -18,6 +19,12 @@ import numba
 import numpy as np
 
 _DIGEST_BYTES = 32
+_LONGEST_WAIT_SECONDS = 20
+
+
+def cache_folder() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(numba.config.CACHE_DIR or home, "fadecode")
 
 
 class KernelFiles:
@@ -25,14 +32,15 @@ class KernelFiles:
 
     def __init__(self, function: Any) -> None:
         self._function = function
-
-    @property
-    def folder(self) -> Path:
-        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        return Path(numba.config.CACHE_DIR or home, "fadecode")
+        self._claims: dict[Path, Any] = {}
 
     def read(self, signature: Any, target: object) -> bytes | None:
-        stored = self._path(signature, target).read_bytes()
+        """If another process is compiling it, this waits. If none is, others wait for `write`."""
+        path = self._path(signature, target)
+        if not path.exists():
+            self._claim(path)
+        stored = path.read_bytes()
+        self._release(path)
         body = stored[_DIGEST_BYTES:]
         return body if hashlib.sha256(body).digest() == stored[:_DIGEST_BYTES] else None
 
@@ -45,13 +53,29 @@ class KernelFiles:
             os.replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
+            self._release(path)
+
+    def _claim(self, path: Path) -> None:
+        from filelock import FileLock
+
+        path.parent.mkdir(parents=True, exist_ok=True)
+        claim = FileLock(path.with_suffix(".lock"), _LONGEST_WAIT_SECONDS, thread_local=False)
+        if path not in self._claims:
+            claim.acquire()
+            self._claims[path] = claim
+
+    def _release(self, path: Path) -> None:
+        if claim := self._claims.pop(path, None):
+            claim.release()
+            with contextlib.suppress(OSError):
+                os.unlink(claim.lock_file)
 
     def _path(self, signature: Any, target: object) -> Path:
         made_by = (sys.version, numba.__version__, np.__version__, target, _numba_settings())
         arguments = [part for argument in signature for part in _layout(argument)]
         sources = [_compiler_sources(), *_ingredients(self._function, set())]
         name = hashlib.sha256(repr((made_by, arguments, sources)).encode()).hexdigest()[:32]
-        return self.folder / f"{self._function.__name__}-{name}.kernel"
+        return cache_folder() / f"{self._function.__name__}-{name}.kernel"
 
 
 def _numba_settings() -> list[tuple[str, object]]:

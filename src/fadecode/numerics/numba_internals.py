@@ -12,7 +12,7 @@ from typing import Any
 import numba
 from llvmlite import ir
 
-from fadecode.numerics.kernel_cache import KernelFiles
+from fadecode.numerics.kernel_cache import KernelFiles, cache_folder
 
 
 def _wide_pipeline() -> Any:
@@ -32,6 +32,8 @@ def _wide_pipeline() -> Any:
                 super().pre_lower()
                 with contextlib.suppress(AttributeError, TypeError):
                     set.add(self.function.attributes, '"prefer-vector-width"="512"')
+                with contextlib.suppress(AttributeError):
+                    _spare_llvm(self.library, self.flags.no_cpython_wrapper)
 
             def lower_inst(self, inst: Any) -> None:
                 super().lower_inst(inst)
@@ -53,6 +55,27 @@ def _wide_pipeline() -> Any:
             return [steps]
 
     return Pipeline
+
+
+def _spare_llvm(library: Any, is_helper: bool) -> None:
+    """Numba makes machine code of each helper, and again of its copy in each caller.
+
+    Only the copies run. So a helper is left as IR, for the kernel that takes it in to optimise.
+    """
+    finalize = library._finalize_final_module
+    if not (is_helper and hasattr(library, "_shared_module")):
+        return
+
+    def finalize_without_code() -> None:
+        library._finalized = True
+        library._get_module_for_linking()  # which it keeps
+        for function in library._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        finalize()
+
+    library._optimize_final_module = lambda: None
+    library._finalize_final_module = finalize_without_code
 
 
 def _four_vectors(module: Any) -> Any:
@@ -90,7 +113,7 @@ class _Cache:
 
     @property
     def cache_path(self) -> str:
-        return str(self._files.folder)
+        return str(cache_folder())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):
