@@ -10,9 +10,9 @@ theme:
 nav:
   - Start: index.md
   - tutorial.md
-  - Design a link: [codes.md, decoders.md, channels.md, real-air.md, confidence.md]
+  - Design a link: [design.md, codes.md, decoders.md, channels.md, real-air.md, confidence.md]
   - Measure it: [theory.md, rare-events.md, long-runs.md]
-  - Use it: [files.md, receivers.md, firmware.md]
+  - Use it: [packets.md, files.md, receivers.md, firmware.md]
   - Look up: [api.md, reference.md, commands.md, performance.md, glossary.md]
   - Project: [CHANGELOG.md, contributing.md]
 

@@ -11,7 +11,7 @@ import fadecode as fc
 SYMBOLS = 1_000_000
 BATCHES = 200
 # The noise, over the signal's size, at which each format starts to lose packets.
-WEAK = {"ccsds": 0.76, "ao40": 1.0, "rs41": 0.4, "dfm": 0.75, "pocsag": 0.5, "cc1101": 0.36}
+WEAK = {"ccsds": 0.79, "ao40": 0.86, "rs41": 0.45, "dfm": 0.75, "pocsag": 0.5, "cc1101": 0.36}
 
 
 def payloads(form, rng):

@@ -53,7 +53,7 @@ def shell(script):
 def assert_prints(command, shown):
     """Simulated numbers and times differ between CPUs, so only their form is compared."""
     printed = shell(command)
-    if re.search(r"fadecode (simulate|require|diversity|merge)|--calibrate", command):
+    if re.search(r"fadecode (simulate|require|diversity|merge|design)|--calibrate", command):
         printed, shown = (re.sub(r"\d[-+.e\d]*", "0", x) for x in (printed, shown))
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     assert doctest.OutputChecker().check_output(shown, printed, flags), f"{command}\n{printed}"

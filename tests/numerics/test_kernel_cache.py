@@ -110,19 +110,8 @@ def test_seconds_leave_out_compiling():
 
 
 def test_a_first_command_on_two_cores_gives_what_a_later_one_does():
-    line = [
-        "simulate",
-        "--code",
-        "hamming:8,4",
-        "--decoder",
-        "flip",
-        "--ebn0",
-        "5",
-        "--frames",
-        "999",
-        "--out",
-    ]
+    line = "simulate --code hamming:8,4 --decoder flip --ebn0 5 --frames 999 --out"
     for name in ("first.csv", "later.csv"):
-        command = [sys.executable, "-m", "fadecode", *line, name]
+        command = [sys.executable, "-m", "fadecode", *line.split(), name]
         subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": "cache"}, check=True)
     assert counts(fc.load("first.csv")) == counts(fc.load("later.csv"))

@@ -198,3 +198,19 @@ def test_when_nothing_decodes_it_says_what_would(sent, advice, caplog):
     found = fc.decode_file(packet=form_of("no inner code"), soft="soft.npy", out="out.jsonl")
     assert found["accepted"] == 0
     assert advice in caplog.text
+
+
+@pytest.mark.parametrize("tail", range(5))
+def test_a_continuous_code_may_end_in_the_middle_of_a_step(tail):
+    form = fc.packet("ccsds")
+    sent = [bytes([number]) * 223 for number in range(2)]
+    size = form.description.shortest.size
+    soft = np.random.default_rng(0).normal(1 - 2.0 * form.encode([*sent, sent[0]]), 0.3)
+    assert [found.payload for found in form.decode(soft=soft[: 2 * size + tail])] == sent
+
+
+def test_symbols_that_never_came_are_no_evidence_of_a_frame():
+    frame = fc.packet("ccsds").description.shortest
+    llr = np.random.default_rng(0).normal(0, 3, (16, frame.size)).astype(np.float32)
+    llr[:, frame.size // 2 :] = 0
+    assert frame.decode(llr, 1e-3).evidence.max() < 5

@@ -72,7 +72,9 @@ class Convolved:
         window = min(_WINDOW * self.register.memory, self.taken)
         windows = -(-self.taken // window)
         by_step = np.zeros((len(llr), windows * window + 2 * overlap, count + 1), np.float32)
-        received = mother.reshape(len(llr), steps, count) * signs_of(self.inverted)
+        received = mother[:, : steps * count].reshape(len(llr), steps, count) * signs_of(
+            self.inverted
+        )
         by_step[:, overlap : overlap + steps, :count] = received
         by_step[:, :overlap, count] = KNOWN * (self.end != "continuous")
         by_step[:, overlap : overlap + self.taken, count] = priors

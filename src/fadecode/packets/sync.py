@@ -12,7 +12,7 @@ from fadecode.packets.stages import signs_of
 _TRIALS = 48  # random payloads, after which a bit that never changed is a known one
 _FEWEST = 8
 _LEAST_SCORE = 3.7  # noise has it once in 5,000 places, which leaves time to decode there
-_UNDER_A_CODE = 2.9  # a continuous code mends frames whose sync is hardly there
+_UNDER_A_CODE = 3.3  # a continuous code mends frames whose sync is hardly there
 _STRONG_SCORE = 4.8
 _HIT = 0.01  # the chance that a bit of it is wrong, however strong it looks
 

@@ -26,6 +26,7 @@ from fadecode.numerics.fastmath import softplus
 
 _SURE = math.log(1e-7)  # a word whose competitors are bounded by this needs no better sum
 _SHORT = 1024
+_ERASED = 0.01  # the log-odds of a bit that was not received, after an inner code
 
 
 class Verdicts(NamedTuple):
@@ -104,9 +105,9 @@ def _log_chance_in_bursts(against: Array, symbol_bits: int) -> Array:
     by_symbol = against.reshape(-1, symbol_bits, against.shape[1])
     weakest = np.abs(by_symbol).min(axis=1)
     wrong = -softplus(weakest) - math.log(2**symbol_bits - 1)
-    return np.asarray(
-        np.where((by_symbol < 0).any(axis=1), wrong, -softplus(-weakest)).sum(0, float)
-    )
+    chances = np.where((by_symbol < 0).any(axis=1), wrong, -softplus(-weakest))
+    is_erased = np.abs(by_symbol).max(axis=1) < _ERASED  # then all its values are alike
+    return np.asarray(np.where(is_erased, -symbol_bits * math.log(2), chances).sum(0, float))
 
 
 def best_decoder(code: LinearCode) -> str:
