@@ -3,6 +3,7 @@
 import sys
 from dataclasses import dataclass
 from functools import cache, partial
+from unittest.mock import patch
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,6 +13,7 @@ from scipy.stats import poisson
 from timing import medians, report
 
 import fadecode as fc
+from fadecode.decoders.algebraic import bounded_distance
 from fadecode.decoders.catalogue import ALGORITHMS, unchecked
 from fadecode.link.conditions import Conditions
 from fadecode.link.link import Link
@@ -118,8 +120,16 @@ def decoders(code, key):
         for prefix in ["", "csi-"][: 1 + (algorithm.reliability == "soft")]:
             spec = prefix + algorithm.name + algorithm.examples[0]
             made = unchecked(spec + ("," if ":" in spec else ":") * bool(key) + key, code)
-            if not made.plan.refusal and not made.plan.caveat:
+            if not made.plan.refusal and not made.plan.caveat and not _is_slow(made):
                 yield made
+
+
+def _is_slow(decoder):
+    """Those built on a `hard` that must try millions of patterns would take hours."""
+    if decoder.spec.algorithm.name not in ("hard", "erasures", "chase", "gmd"):
+        return False
+    with patch.object(bounded_distance, "_MOST_CANDIDATES", 1 << 12):
+        return bool(unchecked("hard", decoder.code).plan.refusal)
 
 
 def measured(spec, count):

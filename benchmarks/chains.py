@@ -17,7 +17,7 @@ from fadecode.sampling import counting
 
 WORK = 3e8  # coded bits a run
 CHAINS = [
-    ("spc:8", "flip", "bpsk", 7),
+    ("spc:8", "flip", "bpsk", 4),
     ("spc:8", "ml", "bpsk", 5),
     *((f"spc:{n}", name, "bpsk", 4 + (n == 4)) for n in (4, 64, 1024) for name in ("flip", "ml")),
     ("spc:8", "flip", "qam16", 6),
@@ -38,8 +38,8 @@ LINKS = [
 RADIOS = [
     ({"channel": "rayleigh:rx=2"}, 0.6),
     ({"channel": "ofdm:tdl-c,carriers=72,spacing=30e3,spread=300e-9"}, 0.333),
-    ({"channel": "rayleigh:doppler=0.01", "pilot_spacing": 10}, 0.3),
-    ({"modulation": "fsk2"}, 0.6),
+    ({"channel": "rayleigh:doppler=0.01", "pilot_spacing": 10}, 0.15),
+    ({"modulation": "fsk2"}, 0.45),
     ({"spec": "uncoded:8", "decoder": "hard", "channel": "awgn"}, 1),
     ({"spec": "spc:8,mask=a5"}, 0.9),
 ]

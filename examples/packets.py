@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import fadecode as fc
 
 COUNT = int(sys.argv[1]) if sys.argv[1:] else 100
-SNRS_DB = np.arange(4, 23, 2)
+SNRS_DB = np.arange(4, 19, 2)
 
 rng = np.random.default_rng(0)
 sonde = fc.packet("rs41")

@@ -16,8 +16,10 @@ NOISES = {"gauss": "", "bursts:0.06,sir=0": ":floor=5e-3"}
 figure = Figure(figsize=(10, 4.2), layout="constrained")
 for ax, (noise, keys) in zip(figure.subplots(1, 2, sharey=True), NOISES.items(), strict=True):
     decoders = ["hard", *(name + keys for name in ("csi-gmd", "csi-cascade", "cascade"))]
-    results = fc.simulate(CODE, decoders, range(4, 21, 2), noise=noise, max_frames=FRAMES)
+    results = fc.simulate(CODE, decoders, range(2, 21, 2), noise=noise, max_frames=FRAMES)
     results.plot(ax, rate="wer")
     ax.set_ylim(5e-5, 1)
+    legend = ax.get_legend()
+    ax.legend(legend.legend_handles[:4], decoders, loc="upper right", fontsize=8)
     ax.label_outer()
 figure.savefig("reed_solomon.png", dpi=120)

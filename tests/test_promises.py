@@ -11,7 +11,7 @@ from truth import DATA, counts
 import fadecode as fc
 
 RELEASE = DATA / "release_0.1.0"
-RELEASES = ["0.1.0", "0.2.0", "0.3.0"]
+RELEASES = ["0.1.0", "0.2.0", "0.3.0", "0.4.0"]
 ENDED = [
     (release, *entry)
     for release in RELEASES
@@ -62,3 +62,11 @@ def test_a_released_file_resumes_to_the_counts_of_that_release(release, case, en
 def test_released_data_decodes():
     fc.decode_file("hamming:8,4", "hard", bits=RELEASE / "encoded.u8", output="data", out="back")
     assert Path("back").read_bytes() == b"Second order diversity"
+
+
+def test_a_released_packet_format_sends_the_same_bits():
+    folder = DATA / "release_0.4.0"
+    form = fc.packet(folder / "format.txt")
+    sent = form.encode([b"Second order", b"diversity"])
+    assert "".join(map(str, sent)) == (folder / "sent.txt").read_text().strip()
+    assert [found.payload for found in form.decode(bits=sent)] == [b"Second order", b"diversity"]

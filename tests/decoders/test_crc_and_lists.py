@@ -115,3 +115,11 @@ def test_the_cascade_is_no_worse_than_its_parts(spec, ebn0_db, link):
 
 def test_the_cascade_stops_at_hard_on_good_words():
     assert fc.simulate("rs:255,223", "cascade", 8, channel="awgn", frames=200)[0]["work"] == 1
+
+
+def test_a_long_tail_biting_list_finds_the_likeliest_codeword_of_noise():
+    code = fc.code("conv:23,35,k=10,end=tail-biting,crc=0x107")
+    llr = np.random.default_rng(0).normal(0, 2, (100, code.n))
+    words = code.encode(np.arange(2**10)[:, None] >> np.arange(10) & 1)
+    likeliest = words[(llr @ words.T).argmin(axis=1)]
+    np.testing.assert_array_equal(fc.decoder("lva:65536", code).decode_llr(llr), likeliest)

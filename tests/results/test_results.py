@@ -99,7 +99,7 @@ def test_identity_follows_content():
     assert rows_after(channel="trace:trace.txt") == 13
 
 
-@pytest.mark.parametrize("path", [V1.with_name(f"results_v{i}.csv") for i in "123"], ids="123")
+@pytest.mark.parametrize("path", [V1.with_name(f"results_v{i}.csv") for i in "1234"], ids="1234")
 def test_every_format_opens_whole(path):
     results = fc.load(path)
     with open(path, newline="") as file:

@@ -171,7 +171,7 @@ def _row(one: _Candidate, probe: Probe, guess: float, wer: float, uer: float) ->
     if found.ebn0_db is not None:
         values["gap_db"] = gap_to_converse(decoder, one.link, wer, found.ebn0_db)
     values |= {name: one.costs.get(name) for name in ("instructions", "ram_bytes")}
-    values |= {"n": decoder.code.n, "reliable": found.reliable}
+    values["reliable"] = found.reliable
     return labelled(decoder, one.link, values)
 
 

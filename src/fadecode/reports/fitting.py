@@ -9,8 +9,8 @@ _NOTES = ("d_min_note", "decoder_note", "trace_note")
 _VERDICTS = ("uer", "rejection_rate")
 # The columns that may be left out, the dearest first.
 _LESSER = (
-    "ber", "frames", "word_errors", "gap_db", "decode_us", *_VERDICTS, "stop", "ess", "method",
-    "from_db", "to_db", "paper_bound", "rate", "fer", "work", "seed", "seconds", "files",
+    "ber", "frames", "word_errors", "ram_bytes", "gap_db", "decode_us", *_VERDICTS, "stop", "ess",
+    "method", "from_db", "to_db", "paper_bound", "rate", "fer", "work", "seed", "seconds", "files",
 )  # fmt: skip
 _NARROWEST_TEXT = 24
 

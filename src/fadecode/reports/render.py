@@ -17,6 +17,7 @@ _CONTEXT = (
     "csi_error",
     "pilots",
     "pilot_spacing",
+    "hops",
     "method",
 )
 _DETAIL = {"bit_errors", "frame_errors", "n", "k", "d_min", "rejected", "undetected_errors"}

@@ -4,12 +4,16 @@ Each path is an earlier one with one more detour, nearer the start: there it tak
 into its state, and survivors from then on back. A heap holds only each listed path's next detour.
 A tail-biting path may start anywhere, and must also end where it starts (Yang, Liang, Pan and
 Wesel, 2022).
+
+Most paths of a long list do not bite their tails. A potential on each state, added at the start and
+taken off at the end, sends those further back and leaves the metric of every codeword as it is.
 """
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fadecode.arrays import Array
 from fadecode.codes.linear.concatenation import outer_checks
@@ -30,11 +34,13 @@ from fadecode.decoders.trellis.viterbi import (
     whole_levels,
 )
 from fadecode.numerics import gf2, heap
-from fadecode.numerics.buffers import PerThread
+from fadecode.numerics.buffers import PerThread, aligned
 from fadecode.numerics.jit import inline, kernel, subroutine
-from fadecode.numerics.vectors import has_integers, width, width_of
+from fadecode.numerics.vectors import WIDTH, has_integers, width, width_of
 
 _NO_PARENT = -1
+_SHORT_LIST = 256  # paths that are tried before potentials are worth their two passes
+_NO_POTENTIALS = np.empty((0, 0), np.float32)
 
 
 class _Rule(NamedTuple):
@@ -74,34 +80,92 @@ class ListViterbi:
         columns = gf2.pack(checks[:64].T).reshape(trellis.steps, 1, -1)
         outputs = np.arange(2 ** columns.shape[2])[:, None] >> np.arange(columns.shape[2]) & 1
         failed = np.bitwise_xor.reduce(columns * outputs.astype(np.uint64), axis=2)
-        sections = sections_of(trellis, width_of(dtype))
-        self._rule = _Rule(sections, failed, list_size, trellis.is_tail_biting)
-        self._work = PerThread(
-            lambda: (
-                Space.empty(sections, dtype, keeps_gaps=True),
-                _paths(list_size, trellis.steps),
-            )
+        self._trellis = trellis
+        self._is_staged = (
+            trellis.is_tail_biting and trellis.matching.only_punctures and list_size > _SHORT_LIST
         )
+        first_size = _SHORT_LIST if self._is_staged else list_size
+        self._first = _Rule(
+            sections_of(trellis, width_of(dtype)), failed, first_size, trellis.is_tail_biting
+        )
+        self._second = self._first._replace(
+            sections=sections_of(trellis, WIDTH), list_size=list_size
+        )
+        self._work = PerThread(lambda: _memory(self._first, dtype))
+        if self._is_staged:
+            self._second_work = PerThread(lambda: _memory(self._second, np.float32))
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         llr = self._recovery.llrs(bits, reliability)
-        _decode_lists(llr, self._rule, *self._work.space, out.found, out.work)
+        _decode_lists(llr, _NO_POTENTIALS, self._first, *self._work.space, out.found, out.work)
+        if self._is_staged and not out.found.all():
+            self._go_on(llr, np.flatnonzero(out.found == 0), out)
         self._recovery.words(llr, bits, out)
         if not reliability.all() or llr.dtype != np.float32:  # changes may be free
             np.copyto(out.words, bits, where=self._code.passes(bits))
 
+    def _go_on(self, llr: Array, lanes: Array, out: Decoded) -> None:
+        again = aligned((len(llr), lanes.size), np.float32)
+        again[:] = llr[:, lanes]
+        found = np.empty(lanes.size, np.uint8)
+        work = np.empty(lanes.size, np.float32)
+        potentials = _potentials(self._trellis, again)
+        _decode_lists(again, potentials, self._second, *self._second_work.space, found, work)
+        llr[:, lanes] = again
+        out.found[lanes] = found
+        out.work[lanes] += work
+
+
+def _memory(rule: _Rule, dtype: DTypeLike) -> tuple[Space, _Paths]:
+    space = Space.empty(rule.sections, dtype, keeps_gaps=True)
+    return space, _paths(rule.list_size, len(space.gaps))
+
+
+def _potentials(trellis: Trellis, llr: Array) -> Array:
+    """(states, lanes): half of the best metric into a state, less that out of it.
+
+    A path then gains nothing by a start that suits only the first bits, or such an end.
+    """
+    states = 2**trellis.memory
+    count = len(trellis.generators)
+    ones = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(np.float32)
+    metrics = ones @ llr.reshape(trellis.steps, count, -1)
+    into = out_of = np.zeros((states, llr.shape[1]), np.float32)
+    for early, late in zip(metrics, metrics[::-1], strict=True):
+        into = (np.tile(into, (2, 1)) + early[trellis.outputs]).reshape(states, 2, -1).min(axis=1)
+        leaving = np.repeat(out_of, 2, axis=0) + late[trellis.outputs]
+        out_of = leaving.reshape(2, states, -1).min(axis=0)
+    difference = (into - out_of) / 2
+    return np.asarray(difference - difference.min(axis=0))
+
 
 @kernel
 def _decode_lists(
-    llr: Array, rule: _Rule, space: Space, paths: _Paths, found: Array, work: Array
+    llr: Array,
+    potentials: Array,
+    rule: _Rule,
+    space: Space,
+    paths: _Paths,
+    found: Array,
+    work: Array,
 ) -> None:
     """The path found takes the place of the LLRs, as signs."""
     sections = rule.sections
     for first in range(0, found.size, width(llr)):
         open_states(sections.register_states if rule.is_tail_biting else 1, space)
+        words = min(width(llr), found.size - first)
+        for state, lane in np.ndindex(len(potentials), words):
+            space.path_metrics[0, state, lane] = potentials[state, first + lane]
         forward_pass(llr, first, sections, space)
-        for word in range(first, min(first + width(llr), found.size)):
+        for state, lane in np.ndindex(len(potentials), words):
+            space.path_metrics[len(space.gaps) & 1, state, lane] -= potentials[state, first + lane]
+            space.taken[lane] = max(
+                space.taken[lane], potentials[state, first + lane]
+            )  # none is negative
+        for word in range(first, first + words):
             found[word], work[word] = _list_paths(llr, word, rule, space, paths)
+            if not found[word]:
+                continue
             for step in range(paths.outputs.size):
                 for j in range(sections.output_count):
                     llr[step * sections.output_count + j, word] = -(paths.outputs[step] >> j & 1)
