@@ -71,6 +71,6 @@ bench: .venv/dev-installed
 .venv/dev-installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet uv
-	$(BIN)/uv pip install --quiet --python .venv --editable ".[dev]" \
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --editable ".[dev]" \
 		|| $(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@ .venv/installed

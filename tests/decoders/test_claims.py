@@ -145,7 +145,7 @@ def test_a_formula_holds_wherever_theory_gives_one(mother):
         assert errors <= expected + SIGMAS * (expected**0.5 + 1), decoder
         if claimed["kind"] == "exact" and 20 < expected < 980:
             assert_count(errors, 1000, claimed["wer"])
-    assert "exact" in kinds
+    assert "exact" in kinds or ",crc=" in mother  # there `hard` corrects by the inner distance
 
 
 @pytest.mark.parametrize("name", [x.name + tail for x in ALGORITHMS for tail in x.examples])

@@ -10,7 +10,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, cast
 
 from fadecode.errors import InputError
 
@@ -50,7 +50,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
                 yield draft
         else:
             with tempfile.TemporaryFile() as whole:
-                yield whole
+                yield cast("Any", whole)  # on Windows it is only a wrapper of a file
                 whole.seek(0)
                 with open(path, "wb") as file:
                     shutil.copyfileobj(whole, file)

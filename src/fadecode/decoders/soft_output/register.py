@@ -76,7 +76,7 @@ def _sum_paths(metrics: Array, register: _Register, domain: int, out: Array) -> 
                     bcjr.forward_step(branches, gamma, alpha[step & 1], bcjr.LOG_MAP, after)
                 if start == 0:
                     entered = after[states // 2]
-                    leaving = load(gamma, branches[states])
+                    leaving = load(gamma[branches[states]], 0)
                     store(entered, 0, bcjr.either(load(entered, 0), leaving, domain))
             for end in range(start, states if ends_anywhere else start + 1):
                 total = bcjr.either(total, load(alpha[len(metrics) & 1, end], 0), domain)
