@@ -70,3 +70,9 @@ def test_format_1_has_unknown_counts_and_still_resumes_and_merges():
     before = counts(fc.load("r.csv"))
     assert fc.simulate(**point, stop_on="undetected", out="r.csv")[0]["undetected_errors"] >= 100
     assert counts(fc.load("r.csv"))[:-1] == before
+
+
+@pytest.mark.parametrize(("channel", "is_noted"), [("awgn", True), ("rayleigh", False)])
+def test_an_estimate_on_equally_reliable_bits_is_noted(channel, is_noted):
+    row = fc.simulate("bch:127,99", "hard:accept=0.9", 6, channel=channel, frames=8)[0]
+    assert ("too doubtful" in (row["decoder_note"] or "")) == is_noted

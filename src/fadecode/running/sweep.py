@@ -105,11 +105,20 @@ class _Timer:
             self._due = began + max(self._seconds, 10 * (time.monotonic() - began))
 
 
+def _confidence_caveat(decoder: Decoder, link: Conditions) -> str | None:
+    has_equal_bits = link.channel.is_steady and decoder.reliability != "soft"
+    if caveat := link.confidence_caveat(decoder.code.n):
+        return caveat
+    if has_equal_bits and not decoder.confidence.is_exact:
+        return "its confidence may be far too doubtful where all bits are equally reliable"
+    return None
+
+
 def _blank_point(decoder: Decoder, link: Conditions, ebn0_db: float, method: str) -> Point:
     code = decoder.code
     labels = {"code": code.name, "decoder": decoder.name, "ebn0_db": ebn0_db, "method": method}
     labels |= decoder.notes
-    if decoder.spec.accept and (caveat := link.confidence_caveat(code.n)):
+    if decoder.spec.accept and (caveat := _confidence_caveat(decoder, link)):
         labels["decoder_note"] = "; ".join(filter(None, [decoder.notes["decoder_note"], caveat]))
     content: tuple[object, ...] = (code.identity, decoder.identity, link.identity, ebn0_db, method)
     content += (link.channel.stream_version,)
