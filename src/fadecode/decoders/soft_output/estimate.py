@@ -33,7 +33,7 @@ class Estimate:
         self._has_light_words = needs_light_words and code.n <= MAX_LENGTH
         self.caveat = None
         if code.offers(Turbo):
-            self.caveat = "may be too sure of a turbo code's word at a doubt under 1e-4"
+            self.caveat = "may be too sure of a turbo code's word at a doubt under 1e-2"
         elif needs_light_words and not self._has_light_words:
             self.caveat = (
                 f"may be too sure on over {MAX_LENGTH} bits, where it lists no light words"
