@@ -9,14 +9,13 @@ import numpy as np
 from fadecode.arrays import Array
 from fadecode.codes.linear.linear_code import LinearCode
 from fadecode.decoders.plan import Claims, Plan
-from fadecode.decoders.rounding import FixedPoint
 from fadecode.decoders.search import Decoded
 
 
 class Checked:
-    def __init__(self, code: LinearCode, inner: Plan, *fixed: FixedPoint) -> None:
+    def __init__(self, code: LinearCode, inner: Plan) -> None:
         self._code = code
-        self._search = inner.build(*fixed)
+        self._search = inner.build()
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
         self._search(bits, reliability, out)
@@ -31,8 +30,7 @@ def checked(code: LinearCode, inner: Plan) -> Plan:
     if order and code.inner:
         claims = replace(claims, diversity_order=partial(_of_inner, order))
     build = partial(Checked, code, inner)
-    plan = Plan(inner.method, build, claims, inner.refusal, inner.caveat, inner.form)
-    return replace(plan, on_inner=True, fixed_point=inner.fixed_point)
+    return Plan(inner.method, build, claims, inner.refusal, inner.caveat, inner.form, on_inner=True)
 
 
 def _of_inner(order: Callable[[LinearCode], int | None], code: LinearCode) -> int | None:

@@ -53,14 +53,14 @@ def better_assignment(decoder: Decoder, link: Conditions) -> str | None:
     if hop_of is None or now is None or not decoder.plan.claims.fills_fades:
         return None
     count = int(hop_of.max()) + 1
+    if now >= 1 + count * (n - decoder.code.k) // n:  # Singleton's bound
+        return None
     rng = np.random.default_rng(0)
     others = [
         (f"--hops {count}, with bit i in hop i mod {count},", np.arange(n) % count),
         (f"--hops {count} --interleave none", np.arange(n) * count // n),
         *(("a random order=", rng.permutation(hop_of)) for _ in range(_SHUFFLES)),
     ]
-    if now >= 1 + count * (n - decoder.code.k) // n:  # Singleton's bound
-        return None
     orders = [hops_that_must_fade(decoder, other) or 0 for _, other in others]
     best = int(np.argmax(orders))
     return (

@@ -58,11 +58,12 @@ class KernelFiles:
     def _claim(self, path: Path) -> None:
         from filelock import FileLock
 
+        if path in self._claims:
+            return
         path.parent.mkdir(parents=True, exist_ok=True)
         claim = FileLock(path.with_suffix(".lock"), _LONGEST_WAIT_SECONDS, thread_local=False)
-        if path not in self._claims:
-            claim.acquire()
-            self._claims[path] = claim
+        claim.acquire()
+        self._claims[path] = claim
 
     def _release(self, path: Path) -> None:
         if claim := self._claims.pop(path, None):

@@ -21,7 +21,6 @@ from fadecode.numerics.numba_internals import cpu_features
 
 Vector = Any  # inside a kernel
 WIDTH = 16  # float32 or int32 values a vector
-MOST_LANES = 32  # of numbers, whose masks then fit uint32
 _I32 = ir.IntType(32)
 
 

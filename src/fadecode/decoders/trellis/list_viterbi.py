@@ -88,11 +88,11 @@ class ListViterbi:
         self._first = _Rule(
             sections_of(trellis, width_of(dtype)), failed, first_size, trellis.is_tail_biting
         )
-        self._second = self._first._replace(
-            sections=sections_of(trellis, WIDTH), list_size=list_size
-        )
         self._work = PerThread(lambda: _memory(self._first, dtype))
         if self._is_staged:
+            self._second = self._first._replace(
+                sections=sections_of(trellis, WIDTH), list_size=list_size
+            )
             self._second_work = PerThread(lambda: _memory(self._second, np.float32))
 
     def __call__(self, bits: Array, reliability: Array, out: Decoded) -> None:
@@ -158,10 +158,9 @@ def _decode_lists(
             space.path_metrics[0, state, lane] = potentials[state, first + lane]
         forward_pass(llr, first, sections, space)
         for state, lane in np.ndindex(len(potentials), words):
-            space.path_metrics[len(space.gaps) & 1, state, lane] -= potentials[state, first + lane]
-            space.taken[lane] = max(
-                space.taken[lane], potentials[state, first + lane]
-            )  # none is negative
+            potential = potentials[state, first + lane]
+            space.path_metrics[len(space.gaps) & 1, state, lane] -= potential
+            space.taken[lane] = max(space.taken[lane], potential)  # so that no metric is negative
         for word in range(first, first + words):
             found[word], work[word] = _list_paths(llr, word, rule, space, paths)
             if not found[word]:
